@@ -1,0 +1,115 @@
+//! Which instruction set the kernels use.
+
+mod kernels;
+
+use core::{fmt, str::FromStr};
+
+pub(crate) use kernels::*;
+
+/// A set of kernels that this CPU can run.
+///
+/// Every back end writes the same bytes and reads every stream, so the choice only affects speed.
+/// The default is the fastest one; tests and benchmarks pick another through the options. A value
+/// exists only for a back end that the CPU supports.
+///
+/// With the `std` feature the CPU is asked at run time. Without it, only the target features that
+/// were enabled at compile time count.
+///
+/// ```
+/// use huffstream::Backend;
+///
+/// assert_eq!("portable".parse(), Ok(Backend::PORTABLE));
+/// assert_eq!(Backend::available().last(), Some(Backend::default()));
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Backend(pub(crate) Isa);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Isa {
+    Portable(Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon(Neon),
+}
+
+impl Backend {
+    /// Safe Rust that runs everywhere.
+    pub const PORTABLE: Self = Self(Isa::Portable(Portable));
+
+    /// The back ends that this CPU can run, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let candidates = [
+            Some(Isa::Portable(Portable)),
+            #[cfg(target_arch = "x86_64")]
+            Avx2::detect().map(Isa::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            Avx512::detect().map(Isa::Avx512),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Neon::detect().map(Isa::Neon),
+        ];
+        candidates.into_iter().flatten().map(Self)
+    }
+
+    /// `portable`, `avx2`, `avx512` or `neon`. [`str::parse`] is the inverse.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Isa::Portable(_) => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(_) => "avx512",
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Isa::Neon(_) => "neon",
+        }
+    }
+}
+
+impl Default for Backend {
+    /// The fastest back end that this CPU can run.
+    fn default() -> Self {
+        Self::available().last().unwrap_or(Self::PORTABLE)
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Debug for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl FromStr for Backend {
+    type Err = ParseBackendError;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::available()
+            .find(|backend| backend.name().eq_ignore_ascii_case(name.trim()))
+            .ok_or(ParseBackendError(()))
+    }
+}
+
+/// The name is not that of a [`Backend`] which this CPU can run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseBackendError(());
+
+impl fmt::Display for ParseBackendError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("not a back end that this CPU can run; it has")?;
+        let mut separator = ":";
+        for backend in Backend::available() {
+            write!(f, "{separator} {backend}")?;
+            separator = ",";
+        }
+        Ok(())
+    }
+}
+
+impl core::error::Error for ParseBackendError {}

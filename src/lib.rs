@@ -1,0 +1,11 @@
+//! Streaming entropy coding for any `Read` or `Write`.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod backend;
+
+pub use backend::{Backend, ParseBackendError};
