@@ -7,5 +7,7 @@ extern crate alloc;
 extern crate std;
 
 mod backend;
+pub mod bits;
+pub mod code;
 
 pub use backend::{Backend, ParseBackendError};

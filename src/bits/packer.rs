@@ -1,0 +1,140 @@
+//! The bit-packer itself: bits to and from a slice, a whole word at a time and with no I/O.
+
+use core::marker::PhantomData;
+
+use super::{BitOrder, MAX_BITS};
+
+/// How far a packer or unpacker has come. It outlives the borrow of the slice.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Cursor {
+    /// The next byte to store or load. It keeps counting past the end of the slice.
+    pub position: usize,
+    /// The bits between the caller and `position`.
+    pub queue: u64,
+    /// How many bits of `queue` count.
+    pub queued: u32,
+}
+
+/// Packs bits into a slice. It may write zeros up to eight bytes past the last bit.
+#[derive(Debug)]
+pub(crate) struct Packer<'a, O> {
+    bytes: &'a mut [u8],
+    pub(super) cursor: Cursor,
+    order: PhantomData<O>,
+}
+
+impl<'a, O: BitOrder> Packer<'a, O> {
+    #[inline]
+    pub(crate) fn new(bytes: &'a mut [u8]) -> Self {
+        Self::resume(bytes, Cursor::default())
+    }
+
+    #[inline]
+    pub(super) fn resume(bytes: &'a mut [u8], cursor: Cursor) -> Self {
+        Self { bytes, cursor, order: PhantomData }
+    }
+
+    /// Appends `value`, which fits in `count` bits, at most [`MAX_BITS`].
+    /// Running out of room is reported by `finish`.
+    #[inline]
+    pub(crate) fn put(&mut self, value: u64, count: u32) {
+        debug_assert!(count <= MAX_BITS && value >> count == 0);
+        let Cursor { position, queue, queued } = self.cursor;
+        let queue = queue | O::delay(O::enqueue(value, count), queued);
+        let queued = queued + count;
+        match self.bytes.get_mut(position..position.wrapping_add(8)) {
+            Some(word) => word.copy_from_slice(&O::store(queue)),
+            None => store_tail(self.bytes, position, O::store(queue)),
+        }
+        self.cursor = Cursor {
+            position: position + (queued / 8) as usize,
+            queue: O::advance(queue, queued & !7),
+            queued: queued % 8,
+        };
+    }
+
+    /// The number of bytes written, the last one padded with zeros, or `None` if they did not fit.
+    #[inline]
+    pub(crate) fn finish(self) -> Option<usize> {
+        let len = self.cursor.position + usize::from(self.cursor.queued > 0);
+        (len <= self.bytes.len()).then_some(len)
+    }
+}
+
+#[cold]
+fn store_tail(bytes: &mut [u8], position: usize, word: [u8; 8]) {
+    if let Some(tail) = bytes.get_mut(position..) {
+        tail.copy_from_slice(&word[..tail.len()]);
+    }
+}
+
+/// Unpacks bits from a slice, which it treats as followed by endless zeros.
+#[derive(Clone, Debug)]
+pub(crate) struct Unpacker<'a, O> {
+    bytes: &'a [u8],
+    pub(super) cursor: Cursor,
+    order: PhantomData<O>,
+}
+
+impl<'a, O: BitOrder> Unpacker<'a, O> {
+    #[inline]
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, cursor: Cursor::default(), order: PhantomData }
+    }
+
+    /// Buffers at least [`MAX_BITS`] bits.
+    #[inline]
+    pub(crate) fn refill(&mut self) {
+        let Cursor { position, queue, queued } = self.cursor;
+        let mut word = [0; 8];
+        match self.bytes.get(position..position.wrapping_add(8)) {
+            Some(bytes) => word.copy_from_slice(bytes),
+            None => word = load_tail(self.bytes, position),
+        }
+        // Only whole bytes are counted. The next refill loads the rest again, to the same place.
+        self.cursor = Cursor {
+            position: position + ((63 - queued) / 8) as usize,
+            queue: queue | O::delay(O::load(word), queued),
+            queued: queued | MAX_BITS,
+        };
+    }
+
+    /// The next `count` bits, which must be buffered.
+    #[inline]
+    pub(crate) fn peek(&self, count: u32) -> u64 {
+        O::front(self.cursor.queue, count)
+    }
+
+    /// Drops `count` bits, which must be buffered.
+    #[inline]
+    pub(crate) fn consume(&mut self, count: u32) {
+        self.cursor.queue = O::advance(self.cursor.queue, count);
+        self.cursor.queued -= count;
+    }
+
+    /// Reads `count` bits, at most [`MAX_BITS`], refilling if need be.
+    #[inline]
+    pub(crate) fn take(&mut self, count: u32) -> u64 {
+        if self.cursor.queued < count {
+            self.refill();
+        }
+        let value = self.peek(count);
+        self.consume(count);
+        value
+    }
+
+    /// The number of bytes used, rounded up, or `None` if the slice has fewer.
+    #[inline]
+    pub(crate) fn finish(self) -> Option<usize> {
+        let len = self.cursor.position - (self.cursor.queued / 8) as usize;
+        (len <= self.bytes.len()).then_some(len)
+    }
+}
+
+#[cold]
+fn load_tail(bytes: &[u8], position: usize) -> [u8; 8] {
+    let tail = bytes.get(position..).unwrap_or_default();
+    let mut word = [0; 8];
+    word[..tail.len()].copy_from_slice(tail);
+    word
+}
