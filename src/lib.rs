@@ -6,8 +6,12 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[cfg(feature = "arithmetic")]
+pub mod arithmetic;
 mod backend;
 pub mod bits;
 pub mod code;
+mod order;
 
 pub use backend::{Backend, ParseBackendError};
+pub use order::Order;

@@ -81,3 +81,11 @@ proof!(
     is_aarch64_feature_detected,
     ["neon"]
 );
+
+#[cfg(all(target_arch = "x86_64", feature = "arithmetic"))]
+impl Avx512 {
+    /// The features that this proves include all of [`Avx2`]'s.
+    pub(crate) fn avx2(self) -> Avx2 {
+        Avx2(())
+    }
+}

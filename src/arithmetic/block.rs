@@ -1,0 +1,180 @@
+//! The payload of one arithmetic block, as `docs/format-arithmetic.md` specifies it.
+
+use alloc::vec::Vec;
+use core::{array, fmt};
+
+use byteorder::{ByteOrder, LittleEndian};
+
+use super::context::{ContextModel, Pass};
+use super::kernels::Simd;
+use super::nibble::{Nibble, Prediction, TOTAL};
+use super::range::{RangeDecoder, RangeEncoder};
+use crate::{Backend, Order};
+
+/// A long block has this many range coders, so that the CPU has work while each waits for its
+/// last result.
+const LANES: usize = 4;
+/// Below this length one coder does it all, as the others would cost about 12 bytes.
+const MIN_INTERLEAVED: usize = 4096;
+/// The size of the field that gives a lane's coded length.
+const LENGTH_BYTES: usize = 3;
+
+/// Codes a series of blocks with one model that keeps learning.
+pub(crate) struct BlockCoder {
+    model: ContextModel,
+    /// Where the lanes write until their lengths are known.
+    scratch: Vec<u8>,
+}
+
+impl BlockCoder {
+    /// Allocates nothing until the first block.
+    pub(crate) fn new(order: Order, backend: Backend) -> Self {
+        Self { model: ContextModel::new(order, backend), scratch: Vec::new() }
+    }
+
+    /// Forgets everything, in time proportional to what was learned.
+    pub(crate) fn reset(&mut self) {
+        self.model.reset();
+    }
+
+    /// Learns `plain` and codes it into `out`. `None` if it does not fit, or if one lane grows by
+    /// more than a quarter; the model has learned it all the same.
+    pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
+        let lanes = lane_count(plain.len());
+        let room = (plain.len() + plain.len() / 4) / lanes + RangeEncoder::SLACK;
+        if let Some(missing) = (lanes * room).checked_sub(self.scratch.len()) {
+            self.scratch.reserve_exact(missing);
+            self.scratch.resize(lanes * room, 0);
+        }
+        let mut buffers = self.scratch.chunks_exact_mut(room);
+        let coders = array::from_fn(|_| (RangeEncoder::NEW, buffers.next().unwrap_or_default()));
+        let Encoding { coders, .. } =
+            run(&mut self.model, plain.len(), Encoding { plain, coders })?;
+
+        let mut end = (lanes - 1) * LENGTH_BYTES;
+        for (lane, (coder, buffer)) in coders.into_iter().take(lanes).enumerate() {
+            let message = coder.finish(buffer)?;
+            out.get_mut(end..end + message.len())?.copy_from_slice(message);
+            end += message.len();
+            if lane < lanes - 1 {
+                LittleEndian::write_u24(&mut out[lane * LENGTH_BYTES..], message.len() as u32);
+            }
+        }
+        Some(end)
+    }
+
+    /// Leaves the model as `encode` would, for a block that was stored instead.
+    pub(crate) fn learn(&mut self, plain: &[u8]) {
+        run(&mut self.model, plain.len(), Learning { plain });
+    }
+
+    /// Fills `plain`. `None` unless `coded` is exactly the coding of what it decodes to.
+    pub(crate) fn decode(&mut self, coded: &[u8], plain: &mut [u8]) -> Option<()> {
+        let lanes = lane_count(plain.len());
+        let (lengths, mut rest) = coded.split_at_checked((lanes - 1) * LENGTH_BYTES)?;
+        let mut coders = [RangeDecoder::new(&[])?; LANES];
+        for (coder, length) in coders.iter_mut().zip(lengths.chunks_exact(LENGTH_BYTES)) {
+            *coder = RangeDecoder::new(rest.split_off(..LittleEndian::read_u24(length) as usize)?)?;
+        }
+        coders[lanes - 1] = RangeDecoder::new(rest)?;
+        let Decoding { coders, .. } =
+            run(&mut self.model, plain.len(), Decoding { plain, coders })?;
+        coders[..lanes].iter().all(RangeDecoder::is_finished).then_some(())
+    }
+}
+
+impl fmt::Debug for BlockCoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BlockCoder").finish_non_exhaustive()
+    }
+}
+
+fn lane_count(length: usize) -> usize {
+    if length < MIN_INTERLEAVED { 1 } else { LANES }
+}
+
+/// The first lane takes alone whatever is not shared out evenly.
+fn run<P: Pass>(model: &mut ContextModel, length: usize, pass: P) -> Option<P> {
+    let head = if lane_count(length) == 1 { length } else { length % LANES };
+    let pass = model.run::<1, P>(0..head, pass)?;
+    model.run::<LANES, P>(head..length, pass)
+}
+
+struct Learning<'a> {
+    plain: &'a [u8],
+}
+
+impl Pass for Learning<'_> {
+    #[inline(always)]
+    fn nibble<S: Simd>(
+        &mut self,
+        simd: S,
+        _lane: usize,
+        index: usize,
+        shift: u32,
+        _prediction: Prediction<S>,
+    ) -> Option<Nibble<S>> {
+        Some(Nibble::new(simd, self.plain[index] >> shift))
+    }
+
+    #[inline(always)]
+    fn end_byte(&mut self, _lane: usize, _index: usize, _byte: u8) {}
+}
+
+struct Encoding<'a> {
+    plain: &'a [u8],
+    coders: [(RangeEncoder, &'a mut [u8]); LANES],
+}
+
+impl Pass for Encoding<'_> {
+    #[inline(always)]
+    fn nibble<S: Simd>(
+        &mut self,
+        simd: S,
+        lane: usize,
+        index: usize,
+        shift: u32,
+        prediction: Prediction<S>,
+    ) -> Option<Nibble<S>> {
+        let (coder, buffer) = &mut self.coders[lane];
+        let nibble = Nibble::new(simd, self.plain[index] >> shift);
+        let (start, width) = prediction.interval(simd, nibble);
+        coder.narrow(start, width, TOTAL, buffer);
+        Some(nibble)
+    }
+
+    #[inline(always)]
+    fn end_byte(&mut self, lane: usize, _index: usize, _byte: u8) {
+        let (coder, buffer) = &mut self.coders[lane];
+        coder.normalize(buffer);
+    }
+}
+
+struct Decoding<'a> {
+    plain: &'a mut [u8],
+    coders: [RangeDecoder<'a>; LANES],
+}
+
+impl Pass for Decoding<'_> {
+    #[inline(always)]
+    fn nibble<S: Simd>(
+        &mut self,
+        simd: S,
+        lane: usize,
+        _index: usize,
+        _shift: u32,
+        prediction: Prediction<S>,
+    ) -> Option<Nibble<S>> {
+        let coder = &mut self.coders[lane];
+        let nibble = prediction.find(simd, coder.point(TOTAL)?);
+        let (start, width) = prediction.interval(simd, nibble);
+        coder.narrow(start, width, TOTAL);
+        Some(nibble)
+    }
+
+    #[inline(always)]
+    fn end_byte(&mut self, lane: usize, index: usize, byte: u8) {
+        self.coders[lane].normalize();
+        self.plain[index] = byte;
+    }
+}
