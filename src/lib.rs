@@ -11,6 +11,8 @@ pub mod arithmetic;
 mod backend;
 pub mod bits;
 pub mod code;
+#[cfg(feature = "greedy")]
+pub mod greedy;
 mod order;
 
 pub use backend::{Backend, ParseBackendError};

@@ -21,6 +21,8 @@ impl BitOrder for Lsb {}
 /// Treats a `u64` as a queue of bits whose front is the end that the order sends first.
 /// Every `count` is below 64.
 pub trait Shifts {
+    /// Whether a value goes out top bit first, which is how code words are written down.
+    const TOP_FIRST: bool;
     /// The queue that holds eight bytes of a stream.
     fn load(bytes: [u8; 8]) -> u64;
     /// The inverse of `load`.
@@ -36,6 +38,8 @@ pub trait Shifts {
 }
 
 impl Shifts for Msb {
+    const TOP_FIRST: bool = true;
+
     #[inline]
     fn load(bytes: [u8; 8]) -> u64 {
         u64::from_be_bytes(bytes)
@@ -69,6 +73,8 @@ impl Shifts for Msb {
 }
 
 impl Shifts for Lsb {
+    const TOP_FIRST: bool = false;
+
     #[inline]
     fn load(bytes: [u8; 8]) -> u64 {
         u64::from_le_bytes(bytes)

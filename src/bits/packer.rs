@@ -2,7 +2,10 @@
 
 use core::marker::PhantomData;
 
-use super::{BitOrder, MAX_BITS};
+use super::BitOrder;
+
+/// The most bits that fit in a word beside a partial byte.
+const MAX_BITS: u32 = 56;
 
 /// How far a packer or unpacker has come. It outlives the borrow of the slice.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,7 +75,7 @@ fn store_tail(bytes: &mut [u8], position: usize, word: [u8; 8]) {
 #[derive(Clone, Debug)]
 pub(crate) struct Unpacker<'a, O> {
     bytes: &'a [u8],
-    pub(super) cursor: Cursor,
+    cursor: Cursor,
     order: PhantomData<O>,
 }
 

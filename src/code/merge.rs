@@ -66,6 +66,12 @@ impl<'a, W: Weight> Joins<'a, W> {
         Self { leaves, nodes, nodes_used }
     }
 
+    /// The weight of a node, and the leaves and nodes that are its two children.
+    pub fn node(&self, step: usize) -> (W, Range<usize>, Range<usize>) {
+        let nodes = self.nodes_used[step]..self.nodes_used[step + 1];
+        (self.nodes[step], 2 * step - nodes.start..2 * (step + 1) - nodes.end, nodes)
+    }
+
     /// For each depth from 0, the number of nodes at least that deep, until there are none.
     fn levels(&self) -> impl Iterator<Item = usize> {
         let root = self.nodes_used.len() - 1;

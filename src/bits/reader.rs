@@ -1,0 +1,175 @@
+//! The bit-unpacker behind a `Read`.
+
+use alloc::{boxed::Box, format, vec::Vec};
+use core::{fmt, marker::PhantomData};
+use std::io::{self, ErrorKind, Read};
+
+use super::{BitOrder, CAPACITY, Unpacker};
+
+/// Reads bits from `R` in the order `O`, through a buffer.
+///
+/// It turns to `R` only when the buffer lacks a bit that was asked for, so it never waits for more
+/// than the other end of a connection has sent.
+///
+/// ```
+/// use huffstream::bits::{BitReader, Lsb};
+///
+/// let mut reader = BitReader::new(&[0x79, 0x15][..], Lsb);
+/// assert!(reader.read_bit()?);
+/// assert_eq!(reader.peek_bits(4)?, (0xC, 4));
+/// assert_eq!(reader.read_bits(12)?, 0xABC);
+/// assert_eq!(reader.peek_bits(8)?, (0, 3)); // Only three bits are left.
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct BitReader<R, O> {
+    inner: R,
+    buffer: Box<[u8; CAPACITY]>,
+    /// The unread bits of the buffer are those from `next_bit` to the end of byte `filled - 1`.
+    next_bit: usize,
+    filled: usize,
+    bytes_dropped: u64,
+    order: PhantomData<O>,
+}
+
+impl<R: Read, O: BitOrder> BitReader<R, O> {
+    /// Wraps `inner`. The order is [`Msb`](super::Msb) or [`Lsb`](super::Lsb).
+    pub fn new(inner: R, _order: O) -> Self {
+        let buffer = Box::new([0; _]);
+        Self { inner, buffer, next_bit: 0, filled: 0, bytes_dropped: 0, order: PhantomData }
+    }
+
+    /// Reads one bit.
+    ///
+    /// # Errors
+    ///
+    /// `UnexpectedEof` at the end of the input, and any error of the inner reader.
+    #[inline]
+    pub fn read_bit(&mut self) -> io::Result<bool> {
+        Ok(self.read_bits(1)? == 1)
+    }
+
+    /// Reads a value of `count` bits, 0 to 64.
+    ///
+    /// # Errors
+    ///
+    /// `UnexpectedEof` if fewer bits are left, `InvalidInput` if `count` is over 64, and any error
+    /// of the inner reader. No bits are then consumed.
+    #[inline]
+    pub fn read_bits(&mut self, count: u32) -> io::Result<u64> {
+        let (value, present) = self.peek_bits(count)?;
+        if present < count {
+            return Err(ErrorKind::UnexpectedEof.into());
+        }
+        self.consume(count);
+        Ok(value)
+    }
+
+    /// The value of the next `count` bits, 0 to 64, without consuming them, and how many of them
+    /// are present. That is fewer than `count` only at the end of the input, past which all bits
+    /// read as zero.
+    ///
+    /// # Errors
+    ///
+    /// `InvalidInput` if `count` is over 64, and any error of the inner reader.
+    #[inline]
+    pub fn peek_bits(&mut self, count: u32) -> io::Result<(u64, u32)> {
+        if count > u64::BITS {
+            return Err(too_wide(count));
+        }
+        while self.buffered() < count && self.fill()? {}
+        let value = if count <= 32 {
+            self.look(0, count)
+        } else {
+            let (first, rest) = (self.look(0, 32), self.look(32, count - 32));
+            if O::TOP_FIRST { first << (count - 32) | rest } else { rest << 32 | first }
+        };
+        Ok((value, count.min(self.buffered())))
+    }
+
+    /// Skips the rest of the current byte, if one is begun.
+    pub fn align(&mut self) {
+        self.next_bit = self.next_bit.next_multiple_of(8);
+    }
+
+    /// The number of bits read or skipped so far.
+    pub fn position(&self) -> u64 {
+        self.bytes_dropped * 8 + self.next_bit as u64
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.inner
+    }
+
+    /// The inner reader. What is read from it comes after the bits in the buffer.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
+    }
+
+    /// Returns the inner reader, and the bytes that were taken from it but not yet begun.
+    pub fn into_parts(self) -> (R, Vec<u8>) {
+        (self.inner, self.buffer[self.next_bit.div_ceil(8)..self.filled].to_vec())
+    }
+
+    /// The number of unread bits in the buffer.
+    #[inline]
+    pub(crate) fn buffered(&self) -> u32 {
+        (self.filled * 8 - self.next_bit) as u32
+    }
+
+    /// The `count` bits, at most 32, that come after the next `skip`. Unbuffered ones are zero.
+    #[inline]
+    pub(crate) fn look(&self, skip: u32, count: u32) -> u64 {
+        let start = self.next_bit + skip as usize;
+        let bytes = self.buffer.get(start / 8..self.filled).unwrap_or_default();
+        let mut unpacker = Unpacker::<O>::new(bytes);
+        unpacker.refill();
+        unpacker.consume(start as u32 % 8);
+        unpacker.peek(count)
+    }
+
+    /// Drops `count` bits, which must be buffered.
+    #[inline]
+    pub(crate) fn consume(&mut self, count: u32) {
+        self.next_bit += count as usize;
+    }
+
+    /// Buffers more bits, or returns `false` at the end of the input.
+    #[cold]
+    fn fill(&mut self) -> io::Result<bool> {
+        let used = self.next_bit / 8;
+        self.buffer.copy_within(used..self.filled, 0);
+        self.filled -= used;
+        self.next_bit %= 8;
+        self.bytes_dropped += used as u64;
+        loop {
+            match self.inner.read(&mut self.buffer[self.filled..]) {
+                Ok(len) => {
+                    self.filled += len;
+                    return Ok(len > 0);
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    /// Like `fill`, where the end of the input is an error.
+    pub(crate) fn fill_or_fail(&mut self) -> io::Result<()> {
+        if self.fill()? { Ok(()) } else { Err(ErrorKind::UnexpectedEof.into()) }
+    }
+}
+
+#[cold]
+fn too_wide(count: u32) -> io::Error {
+    io::Error::new(ErrorKind::InvalidInput, format!("cannot read {count} bits at once, only 64"))
+}
+
+impl<R: Read + fmt::Debug, O: BitOrder> fmt::Debug for BitReader<R, O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BitReader")
+            .field("inner", &self.inner)
+            .field("position", &self.position())
+            .finish_non_exhaustive()
+    }
+}
