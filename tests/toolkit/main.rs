@@ -1,0 +1,12 @@
+//! The coding toolkit: `bits`, `code` and `greedy`.
+
+#![cfg(feature = "std")]
+
+mod bits;
+mod codebook;
+mod formats;
+#[cfg(feature = "greedy")]
+mod greedy;
+mod lengths;
+mod support;
+mod tree;
