@@ -10,10 +10,29 @@ extern crate std;
 pub mod arithmetic;
 mod backend;
 pub mod bits;
+mod buffer;
 pub mod code;
+mod error;
+mod frame;
 #[cfg(feature = "greedy")]
 pub mod greedy;
+mod huffman;
+#[cfg(feature = "std")]
+mod io;
+mod one_shot;
+mod options;
 mod order;
 
 pub use backend::{Backend, ParseBackendError};
+pub use error::{Error, TableFault};
+pub use frame::{Decoder, Encoder, Flush, Progress, Status};
+pub use huffman::{LoadTableError, TrainedTable};
+#[cfg(all(feature = "std", feature = "arithmetic"))]
+pub use io::ArithmeticWriter;
+#[cfg(feature = "std")]
+pub use io::{HuffmanReader, HuffmanWriter};
+pub use one_shot::{
+    compress, compress_with_options, decompress, decompress_with_options, max_compressed_len,
+};
+pub use options::{DecoderOptions, EncoderOptions, Level, Method, Planes};
 pub use order::Order;

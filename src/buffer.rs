@@ -1,0 +1,112 @@
+//! Byte storage that grows on demand, is initialised once, and is then reused.
+
+use alloc::vec::Vec;
+
+/// A first-in, first-out queue of bytes that lends out its free space.
+#[derive(Default)]
+pub(crate) struct Queue {
+    storage: Vec<u8>,
+    start: usize,
+    end: usize,
+}
+
+impl Queue {
+    #[inline]
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.storage[self.start..self.end]
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.end - self.start
+    }
+
+    #[inline]
+    pub(crate) fn capacity(&self) -> usize {
+        self.storage.capacity()
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.start == self.end
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        (self.start, self.end) = (0, 0);
+    }
+
+    /// Drops up to `len` bytes from the front.
+    #[inline]
+    pub(crate) fn consume(&mut self, len: usize) {
+        if len < self.len() { self.start += len } else { self.clear() }
+    }
+
+    /// Moves as many bytes as fit into `output`, and returns their number.
+    #[inline]
+    pub(crate) fn drain_into(&mut self, output: &mut [u8]) -> usize {
+        let len = self.len().min(output.len());
+        output[..len].copy_from_slice(&self.bytes()[..len]);
+        self.consume(len);
+        len
+    }
+
+    /// `len` bytes of space behind the queue, holding old contents. [`Self::commit`] keeps them.
+    #[inline]
+    pub(crate) fn spare(&mut self, len: usize) -> &mut [u8] {
+        if self.storage.len() - self.end < len {
+            self.make_room(len);
+        }
+        &mut self.storage[self.end..][..len]
+    }
+
+    #[inline]
+    pub(crate) fn commit(&mut self, len: usize) {
+        self.end += len;
+    }
+
+    #[inline]
+    pub(crate) fn extend(&mut self, bytes: &[u8]) {
+        if self.storage.len() - self.end < bytes.len() {
+            // Appending saves zeroing what is about to be overwritten.
+            self.compact_and_reserve(bytes.len());
+            self.storage.truncate(self.end);
+            self.storage.extend_from_slice(bytes);
+        } else {
+            self.storage[self.end..][..bytes.len()].copy_from_slice(bytes);
+        }
+        self.commit(bytes.len());
+    }
+
+    fn make_room(&mut self, len: usize) {
+        self.compact_and_reserve(len);
+        self.storage.resize(self.storage.len().max(self.end + len), 0);
+    }
+
+    fn compact_and_reserve(&mut self, len: usize) {
+        if self.start > 0 {
+            self.storage.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.len());
+        }
+        if self.storage.capacity() < self.end + len {
+            // Powers of two keep the growth amortised, and end it early.
+            self.storage.truncate(self.end);
+            self.storage.reserve_exact((self.end + len).next_power_of_two() - self.end);
+        }
+    }
+}
+
+/// Working space that starts on a cache line.
+#[derive(Default)]
+pub(crate) struct Scratch(Queue);
+
+impl Scratch {
+    const LINE: usize = 64;
+
+    /// `len` bytes, holding old contents.
+    pub(crate) fn get(&mut self, len: usize) -> &mut [u8] {
+        let space = self.0.spare(len + Self::LINE);
+        let skip = space.as_ptr().addr().wrapping_neg() % Self::LINE;
+        &mut space[skip..][..len]
+    }
+}

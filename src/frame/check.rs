@@ -1,0 +1,25 @@
+//! The checksums that tie each element to its stream and its place in it.
+
+use crc32fast::Hasher;
+
+use super::header::Header;
+
+/// A CRC-32 that can be continued.
+#[derive(Clone, Copy)]
+pub(crate) struct Check(pub(crate) u32);
+
+impl Check {
+    /// Where the chain of blocks starts at a restart point, and every other element by itself.
+    pub(crate) fn seed(header: &Header, position: u64) -> Self {
+        Self(0).over(header.head().bytes(), &position.to_le_bytes())
+    }
+
+    /// Continues over an element's head and its plain bytes.
+    #[inline]
+    pub(crate) fn over(self, head: &[u8], plain: &[u8]) -> Self {
+        let mut hasher = Hasher::new_with_initial(self.0);
+        hasher.update(head);
+        hasher.update(plain);
+        Self(hasher.finalize())
+    }
+}

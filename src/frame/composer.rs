@@ -1,0 +1,202 @@
+//! Turns runs of plain bytes into the elements of a stream.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use byteorder::{ByteOrder, LittleEndian};
+
+use super::check::Check;
+use super::element::{
+    Block, CHECK_LEN, Element, INDEX, INDEX_ENTRIES, INDEXED_END_LEN, Kind, MAX_BLOCK_HEAD,
+};
+use super::header::Header;
+#[cfg(feature = "arithmetic")]
+use crate::arithmetic;
+use crate::buffer::Queue;
+use crate::{EncoderOptions, Level, Method, huffman};
+
+pub(super) struct Composer {
+    header: Header,
+    coder: Coder,
+    chain: Check,
+    /// The plain bytes composed so far.
+    position: u64,
+    /// The coded bytes composed so far.
+    offset: u64,
+    /// The coded offset of each restart point after the start, if an index is wanted.
+    index: Option<Vec<u64>>,
+}
+
+enum Coder {
+    Huffman(Box<huffman::BlockEncoder>),
+    #[cfg(feature = "arithmetic")]
+    Arithmetic(Box<arithmetic::BlockCoder>),
+}
+
+impl Composer {
+    pub(super) fn new(options: &EncoderOptions) -> Self {
+        let header = Header::new(options);
+        let coder = match options.method {
+            Method::Huffman => {
+                Coder::Huffman(Box::new(huffman::BlockEncoder::new(options, header.block_size)))
+            }
+            #[cfg(feature = "arithmetic")]
+            Method::Arithmetic(order) => {
+                Coder::Arithmetic(Box::new(arithmetic::BlockCoder::new(order, options.backend)))
+            }
+        };
+        let (chain, index) = (Check::seed(&header, 0), options.index.then(Vec::new));
+        Self { header, coder, chain, position: 0, offset: 0, index }
+    }
+
+    pub(super) fn reset(&mut self) {
+        (self.position, self.offset) = (0, 0);
+        self.index.iter_mut().for_each(Vec::clear);
+        self.restart();
+    }
+
+    /// The most plain bytes that [`Self::blocks`] takes next.
+    #[inline]
+    pub(super) fn block_limit(&self) -> usize {
+        self.header.block_limit(self.position)
+    }
+
+    /// Composes one block for `plain`, or several where the coder prefers that.
+    pub(super) fn blocks(&mut self, mut plain: &[u8], ends_message: bool, out: &mut Queue) {
+        self.start(out);
+        loop {
+            let len = match &self.coder {
+                Coder::Huffman(coder) => coder.next_block_len(plain),
+                #[cfg(feature = "arithmetic")]
+                Coder::Arithmetic(_) => plain.len(),
+            };
+            self.block(&plain[..len], ends_message && len == plain.len(), out);
+            plain = &plain[len..];
+            if plain.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Composes the index, if there is one, and the end mark.
+    pub(super) fn end(&mut self, out: &mut Queue) {
+        self.start(out);
+        let mut coded_len = None;
+        if let Some(index) = self.index.take() {
+            // A restart point at the very end starts nothing.
+            let restarts = self.position.saturating_sub(1) / self.header.span as u64;
+            for entries in index[..restarts as usize].chunks(INDEX_ENTRIES) {
+                let mut payload = [0; 8 * INDEX_ENTRIES];
+                let payload = &mut payload[..8 * entries.len()];
+                LittleEndian::write_u64_into(entries, payload);
+                self.unchained(
+                    Element::Skippable { kind: INDEX, payload_len: payload.len() },
+                    payload,
+                    out,
+                );
+                coded_len = Some(self.offset + INDEXED_END_LEN as u64);
+            }
+            self.index = Some(index);
+        }
+        self.unchained(Element::End { plain_len: self.position, coded_len }, &[], out);
+    }
+
+    #[inline]
+    fn start(&mut self, out: &mut Queue) {
+        if self.offset == 0 {
+            self.put(self.header.head().bytes(), out);
+        }
+    }
+
+    fn block(&mut self, plain: &[u8], ends_message: bool, out: &mut Queue) {
+        let head = |kind, payload_len| {
+            Element::Block(Block { kind, plain_len: plain.len(), payload_len, ends_message }).head()
+        };
+        let space = out.spare(MAX_BLOCK_HEAD + plain.len() + huffman::SLACK);
+        // The head's length depends on the payload's, and rarely differs from this guess.
+        let guess = head(Kind::Arithmetic, plain.len() / 2).bytes().len();
+        let head =
+            match self.coder.encode(plain, &mut space[guess..][..plain.len() + huffman::SLACK]) {
+                Some((kind, payload_len)) => {
+                    let head = head(kind, payload_len);
+                    if head.bytes().len() != guess {
+                        space.copy_within(guess..guess + payload_len, head.bytes().len());
+                    }
+                    space[..head.bytes().len()].copy_from_slice(head.bytes());
+                    out.commit(head.bytes().len() + payload_len);
+                    self.offset += (head.bytes().len() + payload_len) as u64;
+                    head
+                }
+                None => {
+                    let head = head(Kind::STORED, plain.len());
+                    self.put(head.bytes(), out);
+                    self.put(plain, out);
+                    head
+                }
+            };
+        if self.header.checksums {
+            self.chain = self.chain.over(head.bytes(), plain);
+            self.put(&self.chain.0.to_le_bytes(), out);
+        }
+        self.position += plain.len() as u64;
+        if !plain.is_empty() && self.header.past_restart(self.position) == 0 {
+            self.index.iter_mut().for_each(|index| index.push(self.offset));
+            self.restart();
+        }
+    }
+
+    fn unchained(&mut self, element: Element, payload: &[u8], out: &mut Queue) {
+        let head = element.head();
+        let check = Check::seed(&self.header, self.position).over(head.bytes(), payload);
+        for part in [head.bytes(), payload, &check.0.to_le_bytes()] {
+            self.put(part, out);
+        }
+    }
+
+    #[inline]
+    fn put(&mut self, bytes: &[u8], out: &mut Queue) {
+        out.extend(bytes);
+        self.offset += bytes.len() as u64;
+    }
+
+    fn restart(&mut self) {
+        self.chain = Check::seed(&self.header, self.position);
+        match &mut self.coder {
+            Coder::Huffman(coder) => coder.restart(),
+            #[cfg(feature = "arithmetic")]
+            Coder::Arithmetic(coder) => coder.reset(),
+        }
+    }
+}
+
+impl Coder {
+    /// The kind and the payload's length, or `None` for a stored block.
+    fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Kind, usize)> {
+        if plain.is_empty() {
+            return None;
+        }
+        match self {
+            Self::Huffman(coder) => {
+                coder.encode(plain, out).map(|(coding, len)| (Kind::Huffman(coding), len))
+            }
+            #[cfg(feature = "arithmetic")]
+            Self::Arithmetic(coder) => {
+                coder.encode(plain, &mut out[..plain.len() - 1]).map(|len| (Kind::Arithmetic, len))
+            }
+        }
+    }
+}
+
+/// The longest stream that `len` plain bytes with no flush can give.
+pub(crate) fn max_stream_len(options: &EncoderOptions, len: usize) -> usize {
+    let header = Header::new(options);
+    let shortest_block = match options.level {
+        Level::Default => header.block_size,
+        Level::Best => header.block_size.min(huffman::MIN_PIECE),
+    };
+    let framing = MAX_BLOCK_HEAD + CHECK_LEN;
+    let entries = if options.index { len / header.span } else { 0 };
+    let index = 8 * entries + framing * entries.div_ceil(INDEX_ENTRIES);
+    let ends = header.head().bytes().len() + INDEXED_END_LEN;
+    len.saturating_add(framing * len.div_ceil(shortest_block) + index + ends)
+}

@@ -1,0 +1,169 @@
+//! What follows a stream's header: blocks, skippable blocks and the end mark.
+//!
+//! Each is a head, a payload and a CRC-32, in that order.
+
+use super::fields::{Fields, Halt, Head};
+use super::header::Header;
+use crate::huffman::{Coding, MAX_EXCESS};
+use crate::{Error, Method};
+
+pub(crate) const CHECK_LEN: usize = 4;
+
+/// A tag and two lengths of three bytes.
+pub(crate) const MAX_BLOCK_HEAD: usize = 7;
+
+/// The skippable kind that holds a part of the index.
+pub(crate) const INDEX: u8 = 0x70;
+
+/// The entries in each index block but the last. They fill the smallest block size.
+pub(crate) const INDEX_ENTRIES: usize = 128;
+
+/// The size of the end mark that follows an index.
+pub(crate) const INDEXED_END_LEN: usize = 17 + CHECK_LEN;
+
+const ARITHMETIC: u8 = 3;
+const LAST_SKIPPABLE: u8 = 0x77;
+const INDEXED_END: u8 = 0x7E;
+const END: u8 = 0x7F;
+const END_OF_MESSAGE: u8 = 0x80;
+
+/// How a block's payload is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// The codings of a Huffman stream. An arithmetic stream shares only the stored one.
+    Huffman(Coding),
+    Arithmetic,
+}
+
+impl Kind {
+    pub(crate) const STORED: Self = Self::Huffman(Coding::Stored);
+
+    /// The payload's length, where the head does not state it.
+    #[inline]
+    fn implied_len(self, plain_len: usize) -> Option<usize> {
+        match self {
+            Self::Huffman(Coding::Stored) => Some(plain_len),
+            Self::Huffman(Coding::Run) => Some(1),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Block {
+    pub(crate) kind: Kind,
+    pub(crate) plain_len: usize,
+    pub(crate) payload_len: usize,
+    pub(crate) ends_message: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Element {
+    Block(Block),
+    Skippable {
+        kind: u8,
+        payload_len: usize,
+    },
+    /// After an index, it also states the length of the whole coded stream.
+    End {
+        plain_len: u64,
+        coded_len: Option<u64>,
+    },
+}
+
+impl Element {
+    #[inline]
+    pub(crate) fn payload_len(&self) -> usize {
+        match *self {
+            Self::Block(Block { payload_len, .. }) | Self::Skippable { payload_len, .. } => {
+                payload_len
+            }
+            Self::End { .. } => 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn check_len(&self, header: &Header) -> usize {
+        if header.checksums || !matches!(self, Self::Block(_)) { CHECK_LEN } else { 0 }
+    }
+
+    #[inline]
+    pub(super) fn head(&self) -> Head {
+        let mut head = Head::default();
+        match *self {
+            Self::Block(Block { kind, plain_len, payload_len, ends_message }) => {
+                let tag = match kind {
+                    Kind::Huffman(coding) => coding.kind(),
+                    Kind::Arithmetic => ARITHMETIC,
+                };
+                head.put(&[tag | if ends_message { END_OF_MESSAGE } else { 0 }]);
+                head.put_varint(plain_len as u64);
+                if kind.implied_len(plain_len).is_none() {
+                    head.put_varint(payload_len as u64);
+                }
+            }
+            Self::Skippable { kind, payload_len } => {
+                head.put(&[kind]);
+                head.put_varint(payload_len as u64);
+            }
+            Self::End { plain_len, coded_len: None } => {
+                head.put(&[END]);
+                head.put_varint(plain_len);
+            }
+            Self::End { plain_len, coded_len: Some(coded_len) } => {
+                head.put(&[INDEXED_END]);
+                head.put(&plain_len.to_le_bytes());
+                head.put(&coded_len.to_le_bytes());
+            }
+        }
+        head
+    }
+
+    /// Parses the head at the front of `input` and gives its length. It lies at `offset` in the
+    /// coded input, after `position` plain bytes of its stream.
+    #[inline]
+    pub(crate) fn parse(
+        input: &[u8],
+        offset: u64,
+        header: &Header,
+        position: u64,
+    ) -> Result<(Self, usize), Halt> {
+        let mut fields = Fields::new(input, offset);
+        let length = |fields: &mut Fields<'_>, limit: usize| match fields.varint()? {
+            len if len <= limit as u64 => Ok(len as usize),
+            len => Err(Halt::from(Error::BlockTooLong { offset, len, limit: limit as u64 })),
+        };
+        let element = match fields.byte()? {
+            END => Self::End { plain_len: fields.varint()?, coded_len: None },
+            INDEXED_END => Self::End { plain_len: fields.u64()?, coded_len: Some(fields.u64()?) },
+            kind @ INDEX..=LAST_SKIPPABLE => {
+                Self::Skippable { kind, payload_len: length(&mut fields, header.block_size)? }
+            }
+            tag => {
+                let kind = tag & !END_OF_MESSAGE;
+                let kind = match (Coding::from_kind(kind), header.method == Method::Huffman) {
+                    (Some(coding), true) | (Some(coding @ Coding::Stored), false) => {
+                        Kind::Huffman(coding)
+                    }
+                    (None, false) if kind == ARITHMETIC => Kind::Arithmetic,
+                    _ => return Err(Error::UnknownBlockKind { offset, kind }.into()),
+                };
+                let plain_len = length(&mut fields, header.block_limit(position))?;
+                if plain_len == 0 && kind != Kind::STORED {
+                    return Err(Error::InvalidHeader { offset }.into());
+                }
+                let payload_len = match kind.implied_len(plain_len) {
+                    Some(len) => len,
+                    None => length(&mut fields, plain_len + MAX_EXCESS)?,
+                };
+                Self::Block(Block {
+                    kind,
+                    plain_len,
+                    payload_len,
+                    ends_message: tag & END_OF_MESSAGE != 0,
+                })
+            }
+        };
+        Ok((element, fields.len))
+    }
+}

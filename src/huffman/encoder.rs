@@ -1,0 +1,216 @@
+//! Counts a block, has it planned, and carries the plan out.
+
+use super::kernels::{CHUNK, with_kernels};
+use super::learner::Learner;
+use super::plan::{self, Offers, Plan};
+use super::planes::Shape;
+use super::survey::Survey;
+use super::table::Table;
+use super::tally::Tally;
+use super::{Coding, Layout, MAX_EXCESS, Source, packed, sliced, split};
+use crate::buffer::Scratch;
+use crate::{Backend, EncoderOptions, Level, Planes};
+
+/// How much longer than its plain bytes the space for a payload must be.
+pub(crate) const SLACK: usize = MAX_EXCESS + CHUNK;
+
+/// A flushed block under this size is a message: it feeds the learner.
+const SHORT: usize = 4 << 10;
+
+/// Under this size, looking for planes costs more than coding the block.
+const MIN_SURVEYED: usize = 2 << 10;
+
+pub(crate) struct BlockEncoder {
+    level: Level,
+    planes: Planes,
+    short: usize,
+    trained: Option<Table>,
+    kept: Option<Table>,
+    learner: Learner,
+    /// Whether rotating paid when it was last tried. Trying takes a second survey.
+    rotation_pays: Option<bool>,
+    planes_scratch: Scratch,
+    writer: PayloadWriter,
+}
+
+impl BlockEncoder {
+    pub(crate) fn new(options: &EncoderOptions, block_size: usize) -> Self {
+        Self {
+            level: options.level,
+            planes: options.planes,
+            short: SHORT.min(block_size),
+            trained: options.table.as_ref().map(|trained| trained.table().clone()),
+            kept: None,
+            learner: Learner::NEW,
+            rotation_pays: None,
+            planes_scratch: Scratch::default(),
+            writer: PayloadWriter {
+                backend: options.backend,
+                packed: None,
+                scratch: Scratch::default(),
+            },
+        }
+    }
+
+    /// Forgets everything learned.
+    pub(crate) fn restart(&mut self) {
+        (self.kept, self.learner, self.rotation_pays) = (None, Learner::NEW, None);
+    }
+
+    /// How much of `plain` the next block should hold.
+    pub(crate) fn next_block_len(&self, plain: &[u8]) -> usize {
+        match self.level {
+            Level::Default => plain.len(),
+            Level::Best => split::first_piece(self.writer.backend, plain, self.planes),
+        }
+    }
+
+    /// Codes `plain`, which is not empty, into `out`, which is [`SLACK`] longer. Returns the coding
+    /// and the payload's length, or `None` if the block is better stored.
+    pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+        let min_surveyed =
+            if matches!(self.planes, Planes::Auto | Planes::Off) { MIN_SURVEYED } else { CHUNK };
+        if plain.len() < min_surveyed {
+            return self.encode_short(plain, out);
+        }
+        let (survey, planes) = self.survey(plain);
+        let plan = self.plan(plain, &mut survey.whole(), planes);
+        match plan {
+            Plan::Planes(shape) => self.encode_planes(plain, shape, &survey, out),
+            _ => self.carry_out(plan, plain, out),
+        }
+    }
+
+    fn encode_short(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+        let plan = self.plan(plain, &mut Tally::of_short(plain), None);
+        self.carry_out(plan, plain, out)
+    }
+
+    /// Counts the block as it is or rotated, whichever splits better, and gives that split.
+    fn survey(&mut self, plain: &[u8]) -> (Survey, Option<(Shape, usize)>) {
+        let take = |rotated| {
+            with_kernels!(self.writer.backend, |_| {
+                let survey = Survey::new(plain, self.level, rotated);
+                let whole = survey.whole().estimate().min(8 * plain.len());
+                let planes = survey
+                    .best_planes(self.planes)
+                    .filter(|&(_, cost)| cost + plan::margin(self.level, plain.len()) < whole);
+                (survey, planes)
+            })
+        };
+        let trusted = self.rotation_pays.filter(|_| self.level == Level::Default);
+        if trusted == Some(true)
+            && let rotated @ (_, Some(_)) = take(true)
+        {
+            return rotated;
+        }
+        let straight = take(false);
+        if let (Some((_, cost)), None) = (straight.1, trusted) {
+            let rotated = take(true);
+            let pays = rotated.1.is_some_and(|(_, rotated_cost)| rotated_cost < cost);
+            self.rotation_pays = Some(pays);
+            if pays {
+                return rotated;
+            }
+        }
+        straight
+    }
+
+    fn plan(&mut self, plain: &[u8], tally: &mut Tally, planes: Option<(Shape, usize)>) -> Plan {
+        let offers = Offers {
+            planes,
+            kept: self.kept.as_ref(),
+            trained: self.trained.as_ref(),
+            learner: (plain.len() < self.short).then_some(&mut self.learner),
+        };
+        plan::choose(self.writer.backend, self.level, plain, tally, offers)
+    }
+
+    fn carry_out(&mut self, plan: Plan, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+        let (coding, len) = self.writer.write(&plan, plain, out)?;
+        // A sample can mislead. Only the learner may spend now to save later.
+        let allowance = if plain.len() < self.short { MAX_EXCESS } else { 0 };
+        if len > plain.len() + allowance {
+            return None;
+        }
+        if let Plan::Huffman(Source::New, table) = plan {
+            self.kept = Some(table);
+        }
+        Some((coding, len))
+    }
+
+    fn encode_planes(
+        &mut self,
+        plain: &[u8],
+        shape: Shape,
+        survey: &Survey,
+        out: &mut [u8],
+    ) -> Option<(Coding, usize)> {
+        let (backend, width) = (self.writer.backend, shape.width as usize);
+        let mut planes = shape.space(plain.len(), &mut self.planes_scratch);
+        shape.split(backend, plain, &mut planes);
+        out[0] = shape.to_byte();
+        let mut written = 1;
+        for (i, plane) in planes[..width].iter().enumerate() {
+            let mut plan = plan::choose(
+                backend,
+                self.level,
+                plane,
+                &mut survey.plane(i, width),
+                Offers::default(),
+            );
+            if let Plan::Huffman(source, _) = &mut plan {
+                *source = Source::Once;
+            }
+            let (kind, payload) = out[written..].split_first_mut()?;
+            let (coding, len) = match self.writer.write(&plan, plane, payload) {
+                Some(coded) => coded,
+                None => {
+                    payload.get_mut(..plane.len())?.copy_from_slice(plane);
+                    (Coding::Stored, plane.len())
+                }
+            };
+            *kind = coding.kind();
+            written += 1 + len;
+        }
+        (written < plain.len()).then_some((Coding::Planes, written))
+    }
+}
+
+/// Writes the payload of a block or a plane.
+struct PayloadWriter {
+    backend: Backend,
+    /// For the table used last, since short blocks tend to share one.
+    packed: Option<packed::Encoder>,
+    scratch: Scratch,
+}
+
+impl PayloadWriter {
+    /// `None` if the bytes are to be stored, or do not fit.
+    fn write(&mut self, plan: &Plan, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+        let (source, table) = match plan {
+            Plan::Stored | Plan::Planes(_) => return None,
+            Plan::Run => {
+                *out.first_mut()? = plain[0];
+                return Some((Coding::Run, 1));
+            }
+            Plan::Huffman(source, table) => (*source, table),
+        };
+        let table_len = match source {
+            Source::Once | Source::New => table.write(out)?,
+            Source::Kept | Source::Trained => 0,
+        };
+        let (layout, out) = (plan::layout(plain.len()), &mut out[table_len..]);
+        let len = match layout {
+            Layout::Sliced => sliced::encode(self.backend, table, plain, out, &mut self.scratch),
+            Layout::Packed => {
+                let packed = match &mut self.packed {
+                    Some(packed) if packed.table() == table => packed,
+                    stale => stale.insert(packed::Encoder::new(table)),
+                };
+                with_kernels!(self.backend, |_| packed.encode(plain, out))
+            }
+        }?;
+        Some((Coding::Huffman(layout, source), table_len + len))
+    }
+}

@@ -1,0 +1,311 @@
+//! The kernels on AVX2: a chunk is two registers, and shuffles work on 16-byte lanes.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::*;
+
+use super::shuffles::{
+    EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, PARTITION, RAISE_PAIRS, SPREAD_PAIRS,
+};
+use super::{ByteSet, Kernels, Window, window, window_mut};
+use crate::backend::Avx2;
+
+/// Evaluates `$half` for each half of a chunk. A closure would not inherit the CPU features.
+macro_rules! halves {
+    (|$i:ident| $half:expr) => {
+        [
+            {
+                let $i = 0;
+                $half
+            },
+            {
+                let $i = 1;
+                $half
+            },
+        ]
+    };
+}
+
+impl Kernels for Avx2 {
+    type Chunk = [__m256i; 2];
+
+    #[inline(always)]
+    fn load(self, window: &Window) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions, and slicing checks each half's 32 bytes.
+        unsafe { halves!(|i| _mm256_loadu_si256(window[32 * i..][..32].as_ptr().cast())) }
+    }
+
+    #[inline(always)]
+    fn store(self, chunk: Self::Chunk, window: &mut Window) {
+        for (half, bytes) in window.as_chunks_mut::<32>().0.iter_mut().enumerate() {
+            // SAFETY: `self` proves the instructions, and the type of `bytes` its 32 bytes.
+            unsafe { _mm256_storeu_si256(bytes.as_mut_ptr().cast(), chunk[half]) }
+        }
+    }
+
+    #[inline(always)]
+    fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64 {
+        // SAFETY: `self` proves the instructions.
+        self.top_bits(unsafe {
+            halves!(|i| {
+                let place = _mm256_and_si256(_mm256_srli_epi16::<3>(chunk[i]), self.splat(15));
+                let (low, high) = (self.look_up(set, 0, place), self.look_up(set, 1, place));
+                let entries = _mm256_blendv_epi8(low, high, chunk[i]);
+                let bit = _mm256_and_si256(chunk[i], self.splat(7));
+                let bit = _mm256_shuffle_epi8(_mm256_set1_epi64x(EACH_BIT as i64), bit);
+                _mm256_cmpeq_epi8(_mm256_and_si256(entries, bit), self.splat(0))
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk {
+        let low = halves!(|i| self.look_up_128(window(map, 0), chunk[i]));
+        if self.top_bits(chunk) == 0 {
+            return low;
+        }
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|i| {
+                let flipped = _mm256_xor_si256(chunk[i], self.splat(0x80));
+                _mm256_or_si256(low[i], self.look_up_128(window(map, 128), flipped))
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn at_least(self, chunk: Self::Chunk, pivot: u8) -> u64 {
+        // SAFETY: `self` proves the instructions.
+        self.top_bits(unsafe {
+            halves!(|i| _mm256_cmpeq_epi8(_mm256_max_epu8(chunk[i], self.splat(pivot)), chunk[i]))
+        })
+    }
+
+    #[inline(always)]
+    fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
+        let mut taken = 0;
+        for (i, steer) in bits.to_le_bytes().into_iter().enumerate() {
+            let zeros = window_mut::<8>(zeros, 8 * i - taken);
+            let ones = window_mut::<8>(ones, taken);
+            // SAFETY: `self` proves the instructions.
+            unsafe {
+                let lane = self.lane(chunk, i / 2);
+                let eight = if i % 2 == 0 { lane } else { _mm_unpackhi_epi64(lane, lane) };
+                let sides =
+                    _mm_shuffle_epi8(eight, self.load_lane(&PARTITION.0[usize::from(steer)]));
+                *zeros = _mm_cvtsi128_si64(sides).to_le_bytes();
+                *ones = _mm_extract_epi64::<1>(sides).to_le_bytes();
+            }
+            taken += steer.count_ones() as usize;
+        }
+    }
+
+    #[inline(always)]
+    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|i| {
+                let places = self.merge_places(bits, i);
+                let zero_places = _mm256_xor_si256(places, self.splat(0xFF));
+                let zeros = _mm256_shuffle_epi8(self.merge_source(!bits, zeros, i), zero_places);
+                _mm256_or_si256(
+                    zeros,
+                    _mm256_shuffle_epi8(self.merge_source(bits, ones, i), places),
+                )
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn merge_repeated(self, bits: u64, zero: u8, ones: &Window) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|i| {
+                let places = self.merge_places(bits, i);
+                let ones = _mm256_shuffle_epi8(self.merge_source(bits, ones, i), places);
+                _mm256_blendv_epi8(ones, self.splat(zero), places)
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn pack(self, chunk: Self::Chunk, base: u8, width: usize, fields: &mut Window) {
+        // SAFETY: `self` proves the instructions.
+        let packed = unsafe {
+            halves!(|i| {
+                let ones = _mm256_sub_epi8(chunk[i], self.splat(base));
+                let ones = _mm256_and_si256(ones, self.splat((1 << width) - 1));
+                let twos = _mm256_maddubs_epi16(ones, _mm256_set1_epi16(1 | 0x100 << width));
+                let fours = _mm256_madd_epi16(twos, _mm256_set1_epi32(1 | 0x1_0000 << (2 * width)));
+                let upper = _mm256_srli_epi64::<32>(fours);
+                let upper = _mm256_sllv_epi64(upper, _mm256_set1_epi64x(4 * width as i64));
+                let lower = _mm256_blend_epi32::<0b1010_1010>(fours, self.splat(0));
+                let gather = self.both_lanes(window(&GATHER_FIELDS.0[width], 0));
+                _mm256_shuffle_epi8(_mm256_or_si256(lower, upper), gather)
+            })
+        };
+        for i in 0..4 {
+            let bytes = window_mut::<16>(fields, 2 * width * i);
+            // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.
+            unsafe { _mm_storeu_si128(bytes.as_mut_ptr().cast(), self.lane(packed, i)) }
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|i| {
+                let at = 4 * width * i;
+                let bytes = self.two_lanes(window(fields, at), window(fields, at + 2 * width));
+                let spread = self.both_lanes(window(&SPREAD_PAIRS.0[width], 0));
+                let raise = self.both_lanes(&RAISE_PAIRS.0[width]);
+                let pairs = _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, spread), raise);
+                let first = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(16 - 2 * width as i32));
+                let second = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(8 - width as i32));
+                let mask = (1 << width) - 1;
+                let ones = _mm256_or_si256(
+                    _mm256_and_si256(first, _mm256_set1_epi16(mask)),
+                    _mm256_and_si256(second, _mm256_set1_epi16(mask << 8)),
+                );
+                if width <= 4 {
+                    self.look_up(symbols, 0, ones)
+                } else {
+                    self.look_up_64(symbols, ones)
+                }
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn unzip(self, chunks: [Self::Chunk; 2]) -> [Self::Chunk; 2] {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|odd| halves!(|i| {
+                let [a, b] = halves!(|half| {
+                    let bytes = _mm256_srl_epi16(chunks[i][half], _mm_cvtsi32_si128(8 * odd));
+                    _mm256_and_si256(bytes, _mm256_set1_epi16(0xFF))
+                });
+                _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi16(a, b))
+            }))
+        }
+    }
+
+    #[inline(always)]
+    fn zip(self, [even, odd]: [Self::Chunk; 2]) -> [Self::Chunk; 2] {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|i| {
+                let low = _mm256_unpacklo_epi8(even[i], odd[i]);
+                let high = _mm256_unpackhi_epi8(even[i], odd[i]);
+                [
+                    _mm256_permute2x128_si256::<0x20>(low, high),
+                    _mm256_permute2x128_si256::<0x31>(low, high),
+                ]
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn funnel(self, high: Self::Chunk, low: Self::Chunk, shift: u8) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|i| {
+                let high = _mm256_sll_epi16(high[i], _mm_cvtsi32_si128(shift.into()));
+                let low = _mm256_srl_epi16(low[i], _mm_cvtsi32_si128((8 - shift).into()));
+                let upper = self.splat(0xFF << shift);
+                _mm256_or_si256(_mm256_and_si256(upper, high), _mm256_andnot_si256(upper, low))
+            })
+        }
+    }
+}
+
+impl Avx2 {
+    #[inline(always)]
+    fn splat(self, byte: u8) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_set1_epi8(byte as i8) }
+    }
+
+    #[inline(always)]
+    fn load_lane(self, bytes: &[u8; 16]) -> __m128i {
+        // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.
+        unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn two_lanes(self, low: &[u8; 16], high: &[u8; 16]) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_set_m128i(self.load_lane(high), self.load_lane(low)) }
+    }
+
+    #[inline(always)]
+    fn both_lanes(self, bytes: &[u8; 16]) -> __m256i {
+        self.two_lanes(bytes, bytes)
+    }
+
+    #[inline(always)]
+    fn lane(self, chunk: [__m256i; 2], i: usize) -> __m128i {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            match i % 2 {
+                0 => _mm256_castsi256_si128(chunk[i / 2]),
+                _ => _mm256_extracti128_si256::<1>(chunk[i / 2]),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn top_bits(self, chunk: [__m256i; 2]) -> u64 {
+        // SAFETY: `self` proves the instructions.
+        let [low, high] = unsafe { halves!(|i| u64::from(_mm256_movemask_epi8(chunk[i]) as u32)) };
+        low | high << 32
+    }
+
+    /// Looks the low four bits up in one 16-byte row of `map`. Like the wider look-ups, it gives
+    /// zero where the top bit is set.
+    #[inline(always)]
+    fn look_up(self, map: &[u8], row: usize, places: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_shuffle_epi8(self.both_lanes(window(map, 16 * row)), places) }
+    }
+
+    #[inline(always)]
+    fn look_up_64(self, map: &Window, places: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let [low, high] = halves!(|i| {
+                let [low, high] = halves!(|row| self.look_up(map, 2 * i + row, places));
+                _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(places))
+            });
+            _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<2>(places))
+        }
+    }
+
+    #[inline(always)]
+    fn look_up_128(self, map: &[u8; 128], places: __m256i) -> __m256i {
+        let [low, high] = halves!(|i| self.look_up_64(window(map, 64 * i), places));
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<1>(places)) }
+    }
+
+    /// The shuffle that merges one half of a chunk; see [`MERGE_LOW`].
+    #[inline(always)]
+    fn merge_places(self, bits: u64, half: usize) -> __m256i {
+        let [a, b, c, d] = ((bits >> (32 * half)) as u32).to_le_bytes();
+        let low = self.two_lanes(&MERGE_LOW.0[a as usize], &MERGE_LOW.0[c as usize]);
+        let high = self.two_lanes(&MERGE_HIGH.0[b as usize], &MERGE_HIGH.0[d as usize]);
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_add_epi8(low, high) }
+    }
+
+    /// For both lanes of one half, the bytes of `side` from the first that `bits` takes there.
+    #[inline(always)]
+    fn merge_source(self, bits: u64, side: &Window, half: usize) -> __m256i {
+        let [low, high] = halves!(|i| {
+            let earlier = bits & ((1 << (32 * half + 16 * i)) - 1);
+            window(side, earlier.count_ones() as usize)
+        });
+        self.two_lanes(low, high)
+    }
+}

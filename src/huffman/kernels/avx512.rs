@@ -1,0 +1,145 @@
+//! The kernels on AVX-512: a chunk is one register.
+//!
+//! Compress and expand stay between registers, because their memory forms are slow on Zen 4.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::*;
+
+use super::shuffles::{EACH_BIT, FIELD_STARTS, GATHER_FIELDS, SPREAD_PAIRS, UNZIP, ZIP};
+use super::{ByteSet, Kernels, Window, window};
+use crate::backend::Avx512;
+
+/// The truth table of `if a { b } else { c }` for `ternarylogic`.
+const SELECT: i32 = 0xCA;
+
+impl Kernels for Avx512 {
+    type Chunk = __m512i;
+
+    #[inline(always)]
+    fn load(self, window: &Window) -> __m512i {
+        // SAFETY: `self` proves the instructions, and the type of `window` its 64 bytes.
+        unsafe { _mm512_loadu_si512(window.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store(self, chunk: __m512i, window: &mut Window) {
+        // SAFETY: `self` proves the instructions, and the type of `window` its 64 bytes.
+        unsafe { _mm512_storeu_si512(window.as_mut_ptr().cast(), chunk) }
+    }
+
+    #[inline(always)]
+    fn outside(self, chunk: __m512i, set: &ByteSet) -> u64 {
+        // SAFETY: `self` proves the instructions, and the type of `set` its 32 bytes.
+        unsafe {
+            // With the set twice over, the stray sixth bit of each index does not matter.
+            let set = _mm512_broadcast_i64x4(_mm256_loadu_si256(set.as_ptr().cast()));
+            let entries = _mm512_permutexvar_epi8(_mm512_srli_epi16::<3>(chunk), set);
+            let bits = _mm512_permutexvar_epi8(chunk, _mm512_set1_epi64(EACH_BIT as i64));
+            _mm512_testn_epi8_mask(entries, bits)
+        }
+    }
+
+    #[inline(always)]
+    fn translate(self, chunk: __m512i, map: &[u8; 256]) -> __m512i {
+        let (a, b) = (self.load(window(map, 0)), self.load(window(map, 64)));
+        let (c, d) = (self.load(window(map, 128)), self.load(window(map, 192)));
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let low = _mm512_permutex2var_epi8(a, chunk, b);
+            let high = _mm512_permutex2var_epi8(c, chunk, d);
+            _mm512_mask_blend_epi8(_mm512_movepi8_mask(chunk), low, high)
+        }
+    }
+
+    #[inline(always)]
+    fn at_least(self, chunk: __m512i, pivot: u8) -> u64 {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_cmpge_epu8_mask(chunk, _mm512_set1_epi8(pivot as i8)) }
+    }
+
+    #[inline(always)]
+    fn partition(self, chunk: __m512i, bits: u64, zeros: &mut Window, ones: &mut Window) {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            // The zeroing form would wait for its destination's old value on Zen 4.
+            self.store(_mm512_mask_compress_epi8(chunk, !bits, chunk), zeros);
+            self.store(_mm512_mask_compress_epi8(chunk, bits, chunk), ones);
+        }
+    }
+
+    #[inline(always)]
+    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> __m512i {
+        let (zeros, ones) = (self.load(zeros), self.load(ones));
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_mask_expand_epi8(_mm512_mask_expand_epi8(zeros, !bits, zeros), bits, ones) }
+    }
+
+    #[inline(always)]
+    fn merge_repeated(self, bits: u64, zero: u8, ones: &Window) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_mask_expand_epi8(_mm512_set1_epi8(zero as i8), bits, self.load(ones)) }
+    }
+
+    #[inline(always)]
+    fn pack(self, chunk: __m512i, base: u8, width: usize, fields: &mut Window) {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let ones = _mm512_sub_epi8(chunk, _mm512_set1_epi8(base as i8));
+            let ones = _mm512_and_si512(ones, _mm512_set1_epi8((1 << width) - 1));
+            let twos = _mm512_maddubs_epi16(ones, _mm512_set1_epi16(1 | 0x100 << width));
+            let fours = _mm512_madd_epi16(twos, _mm512_set1_epi32(1 | 0x1_0000 << (2 * width)));
+            let upper = _mm512_srlv_epi64(fours, _mm512_set1_epi64(32 - 4 * width as i64));
+            let lower = _mm512_set1_epi64((1 << (4 * width)) - 1);
+            let eights = _mm512_ternarylogic_epi64::<SELECT>(lower, fours, upper);
+            self.store(_mm512_permutexvar_epi8(self.load(&GATHER_FIELDS.0[width]), eights), fields);
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let pairs =
+                _mm512_permutexvar_epi8(self.load(&SPREAD_PAIRS.0[width]), self.load(fields));
+            let lane_starts = _mm512_set1_epi64(0x3030_2020_1010_0000);
+            let starts = _mm512_add_epi8(self.load(&FIELD_STARTS.0[width]), lane_starts);
+            let ones = _mm512_multishift_epi64_epi8(starts, pairs);
+            let ones = _mm512_and_si512(ones, _mm512_set1_epi8((1 << width) - 1));
+            _mm512_permutexvar_epi8(ones, self.load(symbols))
+        }
+    }
+
+    #[inline(always)]
+    fn unzip(self, chunks: [__m512i; 2]) -> [__m512i; 2] {
+        self.shuffle(chunks, &UNZIP.0)
+    }
+
+    #[inline(always)]
+    fn zip(self, even_and_odd: [__m512i; 2]) -> [__m512i; 2] {
+        self.shuffle(even_and_odd, &ZIP.0)
+    }
+
+    #[inline(always)]
+    fn funnel(self, high: __m512i, low: __m512i, shift: u8) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let high = _mm512_sll_epi16(high, _mm_cvtsi32_si128(shift.into()));
+            let low = _mm512_srl_epi16(low, _mm_cvtsi32_si128((8 - shift).into()));
+            _mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(-1 << shift), high, low)
+        }
+    }
+}
+
+impl Avx512 {
+    #[inline(always)]
+    fn shuffle(self, [a, b]: [__m512i; 2], [first, second]: &[Window; 2]) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            [
+                _mm512_permutex2var_epi8(a, self.load(first), b),
+                _mm512_permutex2var_epi8(a, self.load(second), b),
+            ]
+        }
+    }
+}

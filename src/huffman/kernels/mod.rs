@@ -1,0 +1,155 @@
+//! The vector primitives, each on one chunk of 64 bytes.
+//!
+//! A kernel only ever sees references to whole windows, so the loops that drive it are safe code,
+//! written once, and no length from a stream can steer it out of bounds. [`portable`] says what
+//! each primitive means; the other files are the same primitives in intrinsics.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+mod portable;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod shuffles;
+#[cfg(test)]
+mod tests;
+
+use crate::backend::Cpu;
+
+/// The bytes in a chunk, and the bits in the word that steers it.
+pub(super) const CHUNK: usize = 64;
+
+/// The widest field that [`Kernels::pack`] and [`Kernels::unpack`] handle.
+pub(super) const MAX_WIDTH: usize = CHUNK.ilog2() as usize;
+
+/// A chunk's worth of memory.
+pub(super) type Window = [u8; CHUNK];
+
+/// One bit for each byte value, lowest bit first.
+pub(super) type ByteSet = [u8; 32];
+
+/// What a back end provides. Bit `i` of a `u64` belongs to byte `i` of the chunk.
+pub(super) trait Kernels: Cpu {
+    /// 64 bytes in registers.
+    type Chunk: Copy;
+
+    fn load(self, window: &Window) -> Self::Chunk;
+
+    fn store(self, chunk: Self::Chunk, window: &mut Window);
+
+    /// Marks the bytes that are not in `set`.
+    fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64;
+
+    /// Replaces each byte by its entry in `map`.
+    fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk;
+
+    /// Marks the bytes that are `pivot` or more.
+    fn at_least(self, chunk: Self::Chunk, pivot: u8) -> u64;
+
+    /// Moves each byte, in order, to the window that its bit names. The rest of both windows is
+    /// left unspecified.
+    fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window);
+
+    /// The inverse of [`Self::partition`].
+    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> Self::Chunk;
+
+    /// [`Self::merge`] where every byte of `zeros` is `zero`.
+    #[inline(always)]
+    fn merge_repeated(self, bits: u64, zero: u8, ones: &Window) -> Self::Chunk {
+        self.merge(bits, &[zero; CHUNK], ones)
+    }
+
+    /// Writes the low `width` bits of each byte less `base`, lowest bit first. The rest of the
+    /// window is left unspecified.
+    fn pack(self, chunk: Self::Chunk, base: u8, width: usize, fields: &mut Window);
+
+    /// Reads 64 fields of `width` bits, and replaces each by its entry in `symbols`.
+    fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Self::Chunk;
+
+    /// The even bytes and the odd bytes of 128.
+    fn unzip(self, chunks: [Self::Chunk; 2]) -> [Self::Chunk; 2];
+
+    /// The inverse of [`Self::unzip`].
+    fn zip(self, even_and_odd: [Self::Chunk; 2]) -> [Self::Chunk; 2];
+
+    /// `high << shift | low >> (8 - shift)` in each byte, for a shift from 1 to 7.
+    fn funnel(self, high: Self::Chunk, low: Self::Chunk, shift: u8) -> Self::Chunk;
+
+    /// Loads from `bytes[at..]`, with zeros for what lies past the end.
+    #[inline(always)]
+    fn load_padded(self, bytes: &[u8], at: usize) -> Self::Chunk {
+        self.load(padded(bytes, at, &mut None))
+    }
+
+    /// Stores as much of the chunk as `bytes[at..]` has room for.
+    #[inline(always)]
+    fn store_clipped(self, chunk: Self::Chunk, bytes: &mut [u8], at: usize) {
+        match bytes.get_mut(at..).and_then(<[u8]>::first_chunk_mut) {
+            Some(window) => self.store(chunk, window),
+            None => {
+                let mut spill = [0; CHUNK];
+                self.store(chunk, &mut spill);
+                copy_short(&spill, bytes.get_mut(at..).unwrap_or_default());
+            }
+        }
+    }
+}
+
+/// The `N` bytes from `at`, which the caller has made room for.
+#[inline(always)]
+pub(super) fn window<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
+    bytes[at..at + N].try_into().expect("the range is N long")
+}
+
+/// See [`window`].
+#[inline(always)]
+pub(super) fn window_mut<const N: usize>(bytes: &mut [u8], at: usize) -> &mut [u8; N] {
+    (&mut bytes[at..at + N]).try_into().expect("the range is N long")
+}
+
+/// The `N` bytes from `at`, by way of `spill` and padded with zeros if `bytes` ends sooner.
+#[inline(always)]
+pub(super) fn padded<'a, const N: usize>(
+    bytes: &'a [u8],
+    at: usize,
+    spill: &'a mut Option<[u8; N]>,
+) -> &'a [u8; N] {
+    let rest = bytes.get(at..).unwrap_or_default();
+    match rest.first_chunk() {
+        Some(window) => window,
+        None => {
+            let window = spill.insert([0; N]);
+            copy_short(rest, window);
+            window
+        }
+    }
+}
+
+#[cold]
+fn copy_short(from: &[u8], to: &mut [u8]) {
+    let len = from.len().min(to.len());
+    to[..len].copy_from_slice(&from[..len]);
+}
+
+/// Evaluates `$work` with `$kernels` bound to the back end's kernels, compiled for its CPU.
+macro_rules! with_kernels {
+    ($backend:expr, |$kernels:pat_param| $work:expr) => {{
+        use $crate::backend::Isa;
+        match $backend.0 {
+            Isa::Portable(cpu) => with_kernels!(@on cpu, $kernels, $work),
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2(cpu) => with_kernels!(@on cpu, $kernels, $work),
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(cpu) => with_kernels!(@on cpu, $kernels, $work),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Isa::Neon(cpu) => with_kernels!(@on cpu, $kernels, $work),
+        }
+    }};
+    (@on $cpu:expr, $kernels:pat_param, $work:expr) => {{
+        let $kernels = $cpu;
+        $crate::backend::Cpu::vectorize($cpu, #[inline(always)] || $work)
+    }};
+}
+pub(super) use with_kernels;

@@ -1,0 +1,223 @@
+//! The kernels on NEON: a chunk is four registers.
+
+#![allow(unsafe_code)]
+
+use core::arch::aarch64::*;
+
+use super::shuffles::{
+    EACH_BIT, FIELD_STARTS, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, PARTITION, SPREAD_PAIRS,
+};
+use super::{ByteSet, Kernels, Window, window, window_mut};
+use crate::backend::Neon;
+
+/// Evaluates `$lane` for each quarter of a chunk. A closure would not inherit the CPU features.
+macro_rules! lanes {
+    (|$i:ident| $lane:expr) => {
+        [
+            {
+                let $i = 0;
+                $lane
+            },
+            {
+                let $i = 1;
+                $lane
+            },
+            {
+                let $i = 2;
+                $lane
+            },
+            {
+                let $i = 3;
+                $lane
+            },
+        ]
+    };
+}
+
+impl Kernels for Neon {
+    type Chunk = [uint8x16_t; 4];
+
+    #[inline(always)]
+    fn load(self, bytes: &Window) -> Self::Chunk {
+        lanes!(|i| self.load_lane(window(bytes, 16 * i)))
+    }
+
+    #[inline(always)]
+    fn store(self, chunk: Self::Chunk, window: &mut Window) {
+        for (i, lane) in chunk.into_iter().enumerate() {
+            self.store_lane(lane, window_mut(window, 16 * i));
+        }
+    }
+
+    #[inline(always)]
+    fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64 {
+        let set = uint8x16x2_t(self.load_lane(window(set, 0)), self.load_lane(window(set, 16)));
+        // SAFETY: `self` proves the instructions.
+        !self.marks(unsafe {
+            lanes!(|i| {
+                let bit = vqtbl1q_u8(self.each_bit(), vandq_u8(chunk[i], vdupq_n_u8(7)));
+                vtstq_u8(vqtbl2q_u8(set, vshrq_n_u8::<3>(chunk[i])), bit)
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk {
+        let mut translated = chunk;
+        for at in [0, 64, 128, 192] {
+            let quarter = self.table(window(map, at));
+            // SAFETY: `self` proves the instructions.
+            translated = unsafe {
+                lanes!(|i| vqtbx4q_u8(
+                    translated[i],
+                    quarter,
+                    vsubq_u8(chunk[i], vdupq_n_u8(at as u8))
+                ))
+            };
+        }
+        translated
+    }
+
+    #[inline(always)]
+    fn at_least(self, chunk: Self::Chunk, pivot: u8) -> u64 {
+        // SAFETY: `self` proves the instructions.
+        self.marks(unsafe { lanes!(|i| vcgeq_u8(chunk[i], vdupq_n_u8(pivot))) })
+    }
+
+    #[inline(always)]
+    fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
+        let mut taken = 0;
+        for (i, steer) in bits.to_le_bytes().into_iter().enumerate() {
+            // SAFETY: `self` proves the instructions.
+            unsafe {
+                let lane = chunk[i / 2];
+                let eight = if i % 2 == 0 { lane } else { vextq_u8::<8>(lane, lane) };
+                let sides = vqtbl1q_u8(eight, self.load_lane(&PARTITION.0[usize::from(steer)]));
+                let sides = vreinterpretq_u64_u8(sides);
+                *window_mut(zeros, 8 * i - taken) = vgetq_lane_u64::<0>(sides).to_le_bytes();
+                *window_mut(ones, taken) = vgetq_lane_u64::<1>(sides).to_le_bytes();
+            }
+            taken += steer.count_ones() as usize;
+        }
+    }
+
+    #[inline(always)]
+    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            lanes!(|i| {
+                let [low, high] = ((bits >> (16 * i)) as u16).to_le_bytes();
+                let low = self.load_lane(&MERGE_LOW.0[usize::from(low)]);
+                let places = vaddq_u8(low, self.load_lane(&MERGE_HIGH.0[usize::from(high)]));
+                let taken = (bits & ((1 << (16 * i)) - 1)).count_ones() as usize;
+                let zeros =
+                    vqtbl1q_u8(self.load_lane(window(zeros, 16 * i - taken)), vmvnq_u8(places));
+                vqtbx1q_u8(zeros, self.load_lane(window(ones, taken)), places)
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn pack(self, chunk: Self::Chunk, base: u8, width: usize, fields: &mut Window) {
+        for (i, lane) in chunk.into_iter().enumerate() {
+            // SAFETY: `self` proves the instructions.
+            let packed = unsafe {
+                let ones = vandq_u8(vsubq_u8(lane, vdupq_n_u8(base)), vdupq_n_u8((1 << width) - 1));
+                let mut joined = vreinterpretq_u64_u8(ones);
+                // Each round closes the gap between neighbours, doubling the fields' width.
+                for (round, lower) in
+                    [0x00FF_00FF_00FF_00FF, 0xFFFF_0000_FFFF, 0xFFFF_FFFF].into_iter().enumerate()
+                {
+                    let lower = vdupq_n_u64(lower);
+                    let gap = vdupq_n_s64(-(((8 - width) << round) as i64));
+                    joined = vorrq_u64(
+                        vandq_u64(joined, lower),
+                        vshlq_u64(vbicq_u64(joined, lower), gap),
+                    );
+                }
+                let gather = self.load_lane(window(&GATHER_FIELDS.0[width], 0));
+                vqtbl1q_u8(vreinterpretq_u8_u64(joined), gather)
+            };
+            self.store_lane(packed, window_mut(fields, 2 * width * i));
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Self::Chunk {
+        let spread = self.load_lane(window(&SPREAD_PAIRS.0[width], 0));
+        let starts = self.load_lane(window(&FIELD_STARTS.0[width], 0));
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            // A shift by lane reads only the low byte of its count: the first field's start.
+            let down = vreinterpretq_s16_s8(vnegq_s8(vreinterpretq_s8_u8(starts)));
+            lanes!(|i| {
+                let pairs = vqtbl1q_u8(self.load_lane(window(fields, 2 * width * i)), spread);
+                let first = vshlq_u16(vreinterpretq_u16_u8(pairs), down);
+                let second = vshlq_u16(first, vdupq_n_s16(8 - width as i16));
+                let ones = vreinterpretq_u8_u16(vbslq_u16(vdupq_n_u16(0xFF), first, second));
+                vqtbl4q_u8(self.table(symbols), vandq_u8(ones, vdupq_n_u8((1 << width) - 1)))
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn unzip(self, chunks: [Self::Chunk; 2]) -> [Self::Chunk; 2] {
+        let lanes = chunks.as_flattened();
+        // SAFETY: `self` proves the instructions.
+        let pairs = unsafe { lanes!(|i| vuzpq_u8(lanes[2 * i], lanes[2 * i + 1])) };
+        [lanes!(|i| pairs[i].0), lanes!(|i| pairs[i].1)]
+    }
+
+    #[inline(always)]
+    fn zip(self, [even, odd]: [Self::Chunk; 2]) -> [Self::Chunk; 2] {
+        // SAFETY: `self` proves the instructions.
+        let [a, b, c, d] = unsafe { lanes!(|i| vzipq_u8(even[i], odd[i])) };
+        [[a.0, a.1, b.0, b.1], [c.0, c.1, d.0, d.1]]
+    }
+
+    #[inline(always)]
+    fn funnel(self, high: Self::Chunk, low: Self::Chunk, shift: u8) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let (up, down) = (vdupq_n_s8(shift as i8), vdupq_n_s8(shift as i8 - 8));
+            lanes!(|i| vorrq_u8(vshlq_u8(high[i], up), vshlq_u8(low[i], down)))
+        }
+    }
+}
+
+impl Neon {
+    #[inline(always)]
+    fn load_lane(self, bytes: &[u8; 16]) -> uint8x16_t {
+        // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.
+        unsafe { vld1q_u8(bytes.as_ptr()) }
+    }
+
+    #[inline(always)]
+    fn store_lane(self, lane: uint8x16_t, bytes: &mut [u8; 16]) {
+        // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.
+        unsafe { vst1q_u8(bytes.as_mut_ptr(), lane) }
+    }
+
+    #[inline(always)]
+    fn table(self, entries: &Window) -> uint8x16x4_t {
+        let [a, b, c, d] = self.load(entries);
+        uint8x16x4_t(a, b, c, d)
+    }
+
+    #[inline(always)]
+    fn each_bit(self) -> uint8x16_t {
+        // SAFETY: `self` proves the instructions.
+        unsafe { vreinterpretq_u8_u64(vdupq_n_u64(EACH_BIT)) }
+    }
+
+    /// One bit for each byte of a comparison's result.
+    #[inline(always)]
+    fn marks(self, chunk: [uint8x16_t; 4]) -> u64 {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let [a, b, c, d] = lanes!(|i| vandq_u8(chunk[i], self.each_bit()));
+            let sums = vpaddq_u8(vpaddq_u8(a, b), vpaddq_u8(c, d));
+            vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)))
+        }
+    }
+}

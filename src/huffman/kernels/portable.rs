@@ -1,0 +1,111 @@
+//! The kernels in safe code: the plain statement of what the others must do.
+
+use core::array::from_fn;
+
+use super::{ByteSet, CHUNK, Kernels, Window};
+use crate::backend::Portable;
+use crate::bits::{Lsb, Packer, Unpacker};
+
+impl Kernels for Portable {
+    type Chunk = Window;
+
+    #[inline]
+    fn load(self, window: &Window) -> Window {
+        *window
+    }
+
+    #[inline]
+    fn store(self, chunk: Window, window: &mut Window) {
+        *window = chunk;
+    }
+
+    #[inline]
+    fn outside(self, chunk: Window, set: &ByteSet) -> u64 {
+        mark(chunk, |byte| set[usize::from(byte / 8)] >> (byte % 8) & 1 == 0)
+    }
+
+    #[inline]
+    fn translate(self, chunk: Window, map: &[u8; 256]) -> Window {
+        from_fn(|i| map[usize::from(chunk[i])])
+    }
+
+    #[inline]
+    fn at_least(self, chunk: Window, pivot: u8) -> u64 {
+        mark(chunk, |byte| byte >= pivot)
+    }
+
+    #[inline]
+    fn partition(self, chunk: Window, bits: u64, zeros: &mut Window, ones: &mut Window) {
+        let mut taken = 0;
+        for (i, byte) in chunk.into_iter().enumerate() {
+            // Writing both sides avoids a branch; the wrong one is overwritten next.
+            zeros[(i - taken) % CHUNK] = byte;
+            ones[taken % CHUNK] = byte;
+            taken += (bits >> i & 1) as usize;
+        }
+    }
+
+    #[inline]
+    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> Window {
+        let mut taken = 0;
+        from_fn(|i| {
+            let bit = bits >> i & 1 == 1;
+            let (zero, one) = (zeros[(i - taken) % CHUNK], ones[taken % CHUNK]);
+            taken += usize::from(bit);
+            core::hint::select_unpredictable(bit, one, zero)
+        })
+    }
+
+    #[inline]
+    fn pack(self, chunk: Window, base: u8, width: usize, fields: &mut Window) {
+        let field = |byte: u8| u64::from(byte.wrapping_sub(base)) & ((1 << width) - 1);
+        let mut packer = Packer::<Lsb>::new(fields);
+        for eight in chunk.as_chunks::<8>().0 {
+            let joined = eight.iter().rfold(0, |joined, &byte| joined << width | field(byte));
+            packer.put(joined, 8 * width as u32);
+        }
+        packer.finish();
+    }
+
+    #[inline]
+    fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Window {
+        let mut unpacker = Unpacker::<Lsb>::new(fields);
+        let mut chunk = [0; CHUNK];
+        for eight in chunk.as_chunks_mut::<8>().0 {
+            let joined = unpacker.take(8 * width as u32);
+            *eight = from_fn(|i| symbols[(joined >> (i * width)) as usize % (1 << width) % CHUNK]);
+        }
+        chunk
+    }
+
+    #[inline]
+    fn unzip(self, chunks: [Window; 2]) -> [Window; 2] {
+        let bytes = chunks.as_flattened();
+        [from_fn(|i| bytes[2 * i]), from_fn(|i| bytes[2 * i + 1])]
+    }
+
+    #[inline]
+    fn zip(self, [even, odd]: [Window; 2]) -> [Window; 2] {
+        let mut chunks = [[0; CHUNK]; 2];
+        for (i, pair) in chunks.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
+            *pair = [even[i], odd[i]];
+        }
+        chunks
+    }
+
+    #[inline]
+    fn funnel(self, high: Window, low: Window, shift: u8) -> Window {
+        from_fn(|i| high[i] << shift | low[i] >> (8 - shift))
+    }
+}
+
+#[inline]
+fn mark(chunk: Window, test: impl Fn(u8) -> bool) -> u64 {
+    // One multiplication gathers the low bits of eight bytes into the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let flags: Window = from_fn(|i| u8::from(test(chunk[i])));
+    let eights = flags.as_chunks::<8>().0;
+    u64::from_le_bytes(from_fn(|i| {
+        (u64::from_le_bytes(eights[i]).wrapping_mul(GATHER) >> 56) as u8
+    }))
+}

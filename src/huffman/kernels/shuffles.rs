@@ -1,0 +1,86 @@
+//! Index tables for the byte shuffles of the vector back ends.
+
+use super::{CHUNK, MAX_WIDTH, Window};
+
+/// Keeps a row within one cache line.
+#[repr(align(64))]
+pub(super) struct Aligned<T>(pub(super) T);
+
+/// Builds `[[u8; _]; _]` at compile time from an expression of the row and the column.
+macro_rules! table {
+    ($rows:expr, $columns:expr, |$row:ident, $column:ident| $entry:expr) => {{
+        let mut table = [[0; $columns]; $rows];
+        let mut i = 0;
+        while i < $rows * $columns {
+            let ($row, $column): (usize, usize) = (i / $columns, i % $columns);
+            table[$row][$column] = $entry as u8;
+            i += 1;
+        }
+        Aligned(table)
+    }};
+}
+
+/// By eight steering bits: the places of the zeros, then from column 8 those of the ones.
+pub(super) static PARTITION: Aligned<[[u8; 16]; 256]> =
+    table!(256, 16, |bits, i| nth_one(if i < 8 { !bits } else { bits }, i % 8));
+
+/// A merge of 16 bytes is steered by the sum of `MERGE_LOW` for the first eight bits and
+/// `MERGE_HIGH` for the rest. Where the bit is one, the sum is the index among the ones. Where it
+/// is zero, the sum's complement is the index among the zeros. The other side's index is then out
+/// of range and gives zero.
+pub(super) static MERGE_LOW: Aligned<[[u8; 16]; 256]> = table!(256, 16, |bits, i| if i < 8 {
+    merge_index(bits, i)
+} else {
+    bits.count_ones() as usize
+});
+pub(super) static MERGE_HIGH: Aligned<[[u8; 16]; 256]> =
+    table!(256, 16, |bits, i| if i < 8 { 0 } else { merge_index(bits << 8, i) });
+
+/// By field width: gathers the `width` low bytes of each 64-bit lane.
+pub(super) static GATHER_FIELDS: Aligned<[Window; MAX_WIDTH + 1]> =
+    table!(MAX_WIDTH + 1, CHUNK, |width, i| match width {
+        0 => 0,
+        _ => i / width * 8 + i % width,
+    });
+
+/// By field width: gives each 16-bit lane the two bytes that hold its pair of fields.
+pub(super) static SPREAD_PAIRS: Aligned<[Window; MAX_WIDTH + 1]> =
+    table!(MAX_WIDTH + 1, CHUNK, |width, i| i / 2 * 2 * width / 8 + i % 2);
+
+/// By field width: the bit at which each field starts in its 16-bit lane after [`SPREAD_PAIRS`].
+/// A pair always ends within the lane.
+pub(super) static FIELD_STARTS: Aligned<[Window; MAX_WIDTH + 1]> =
+    table!(MAX_WIDTH + 1, CHUNK, |width, i| i / 2 * 2 * width % 8 + i % 2 * width);
+
+/// By field width: the 16-bit factors that move each pair to the top of its lane, which stand in
+/// for the shift by lane that AVX2 lacks.
+#[cfg(target_arch = "x86_64")]
+pub(super) static RAISE_PAIRS: Aligned<[[u8; 16]; MAX_WIDTH + 1]> =
+    table!(MAX_WIDTH + 1, 16, |width, i| {
+        1_usize << (16 - 2 * width - i / 2 * 2 * width % 8) >> (i % 2 * 8)
+    });
+
+/// The even places of 128, and the odd ones.
+#[cfg(target_arch = "x86_64")]
+pub(super) static UNZIP: Aligned<[Window; 2]> = table!(2, CHUNK, |odd, i| 2 * i + odd);
+
+/// The inverse of [`UNZIP`].
+#[cfg(target_arch = "x86_64")]
+pub(super) static ZIP: Aligned<[Window; 2]> =
+    table!(2, CHUNK, |half, i| (half * CHUNK + i) / 2 + i % 2 * CHUNK);
+
+/// Byte `i` has only bit `i` set.
+pub(super) const EACH_BIT: u64 = 0x8040_2010_0804_0201;
+
+const fn nth_one(mut bits: usize, mut n: usize) -> u32 {
+    while n > 0 && bits != 0 {
+        bits &= bits - 1;
+        n -= 1;
+    }
+    bits.trailing_zeros() % 8
+}
+
+const fn merge_index(bits: usize, i: usize) -> usize {
+    let ones_before = (bits & ((1 << i) - 1)).count_ones() as usize;
+    if bits >> i & 1 == 1 { ones_before } else { !(i - ones_before) }
+}

@@ -1,0 +1,94 @@
+//! Every back end, the portable one too, against a naive statement of each primitive.
+
+use core::array::from_fn;
+use std::vec::Vec;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::{ByteSet, CHUNK, Kernels, MAX_WIDTH, Window, window, with_kernels};
+use crate::Backend;
+
+fn bytes<K: Kernels>(kernels: K, chunk: K::Chunk) -> Window {
+    let mut window = [0; CHUNK];
+    kernels.store(chunk, &mut window);
+    window
+}
+
+fn marks(chunk: &Window, test: impl Fn(u8) -> bool) -> u64 {
+    (0..CHUNK).filter(|&i| test(chunk[i])).map(|i| 1 << i).sum()
+}
+
+fn look_ups<K: Kernels>(k: K, chunk: &Window, map: &[u8; 256], pivot: u8) {
+    let set: &ByteSet = window(map, 0);
+    let absent = |byte: u8| set[usize::from(byte >> 3)] & 1 << (byte & 7) == 0;
+    assert_eq!(k.outside(k.load(chunk), set), marks(chunk, absent));
+    assert_eq!(k.at_least(k.load(chunk), pivot), marks(chunk, |byte| byte >= pivot));
+    for chunk in [*chunk, chunk.map(|byte| byte & 0x7F)] {
+        let expected = chunk.map(|byte| map[usize::from(byte)]);
+        assert_eq!(bytes(k, k.translate(k.load(&chunk), map)), expected);
+    }
+}
+
+fn forks<K: Kernels>(k: K, chunk: &Window, bits: u64, zero: u8) {
+    let (mut zeros, mut ones) = ([0; CHUNK], [0; CHUNK]);
+    k.partition(k.load(chunk), bits, &mut zeros, &mut ones);
+    for (bit, side) in [zeros, ones].iter().enumerate() {
+        let places = (0..CHUNK).filter(|i| bits >> i & 1 == bit as u64);
+        let expected: Vec<u8> = places.map(|i| chunk[i]).collect();
+        assert_eq!(side[..expected.len()], expected);
+    }
+    assert_eq!(bytes(k, k.merge(bits, &zeros, &ones)), *chunk);
+    let expected = from_fn(|i| if bits >> i & 1 == 1 { chunk[i] } else { zero });
+    assert_eq!(bytes(k, k.merge_repeated(bits, zero, &ones)), expected);
+}
+
+fn groups<K: Kernels>(k: K, chunk: &Window, base: u8, symbols: &Window) {
+    for width in 1..=MAX_WIDTH {
+        let values = chunk.map(|byte| byte.wrapping_sub(base) % (1 << width));
+        let mut fields = [0xA5; CHUNK];
+        k.pack(k.load(chunk), base, width, &mut fields);
+        for bit in 0..CHUNK * width {
+            assert_eq!(fields[bit / 8] >> (bit % 8) & 1, values[bit / width] >> (bit % width) & 1);
+        }
+        let expected = values.map(|value| symbols[usize::from(value)]);
+        assert_eq!(bytes(k, k.unpack(&fields, width, symbols)), expected);
+    }
+}
+
+fn planes<K: Kernels>(k: K, a: &Window, b: &Window) {
+    let both = [*a, *b];
+    let planes = k.unzip([k.load(a), k.load(b)]);
+    let expected = from_fn(|odd| from_fn(|i| both.as_flattened()[2 * i + odd]));
+    assert_eq!(planes.map(|plane| bytes(k, plane)), expected);
+    assert_eq!(k.zip(planes).map(|chunk| bytes(k, chunk)), both);
+    for shift in 1..8 {
+        let expected = from_fn(|i| (u16::from_be_bytes([a[i], b[i]]) << shift >> 8) as u8);
+        assert_eq!(bytes(k, k.funnel(k.load(a), k.load(b), shift)), expected);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn every_back_end_matches_the_naive_oracle(
+        chunk: Window,
+        map: [u8; 256],
+        byte: u8,
+        bits in prop_oneof![8 => any::<u64>(), 1 => Just(0), 1 => Just(u64::MAX)],
+    ) {
+        for backend in Backend::available() {
+            with_kernels!(backend, |k| {
+                look_ups(k, &chunk, &map, byte);
+                forks(k, &chunk, bits, byte);
+                groups(k, &chunk, byte, window(&map, 0));
+                planes(k, &chunk, window(&map, 0));
+            });
+        }
+    }
+}

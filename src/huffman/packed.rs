@@ -1,0 +1,130 @@
+//! The packed layout: canonical code words one after another. It needs almost no set-up, so it
+//! serves short blocks.
+
+use super::Damage;
+use super::table::{MAX_LENGTH, Sorted, Table};
+use crate::bits::{Msb, Packer, Unpacker};
+
+/// The code words that always fit in the 56 bits that the bit-packer moves at once.
+const BATCH: usize = 56 / MAX_LENGTH;
+
+/// Words up to this long are decoded by one look-up.
+const QUICK_BITS: usize = 10;
+
+/// The code words of a table.
+pub(super) struct Encoder {
+    table: Table,
+    words: [u16; 256],
+}
+
+impl Encoder {
+    pub(super) fn new(table: &Table) -> Self {
+        let mut words = [0; 256];
+        for (slot, word) in words.iter_mut().zip(crate::code::canonical_words(table.lengths())) {
+            *slot = word as u16;
+        }
+        Self { table: table.clone(), words }
+    }
+
+    pub(super) fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// Returns the coded size, or `None` if it does not fit. The table has every byte of `plain`.
+    #[inline(always)]
+    pub(super) fn encode(&self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
+        let mut packer = Packer::<Msb>::new(out);
+        let (batches, rest) = plain.as_chunks::<BATCH>();
+        for batch in batches {
+            self.put(batch, &mut packer);
+        }
+        self.put(rest, &mut packer);
+        packer.finish()
+    }
+
+    #[inline(always)]
+    fn put(&self, batch: &[u8], packer: &mut Packer<'_, Msb>) {
+        let (mut joined, mut bits) = (0, 0);
+        for &byte in batch {
+            let length = self.table.lengths()[usize::from(byte)];
+            joined = joined << length | u64::from(self.words[usize::from(byte)]);
+            bits += u32::from(length);
+        }
+        packer.put(joined, bits);
+    }
+}
+
+/// The look-up table that reads a table's code words.
+pub(super) struct Decoder {
+    table: Table,
+    sorted: Sorted,
+    /// By the next [`QUICK_BITS`] bits; a length of 0 stands for a longer word.
+    quick: [Entry; 1 << QUICK_BITS],
+    /// How many entries of `quick` hold a word.
+    quick_len: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    length: u8,
+    symbol: u8,
+}
+
+impl Decoder {
+    pub(super) fn new(table: &Table) -> Self {
+        let sorted = table.sorted();
+        let mut quick = [Entry::default(); 1 << QUICK_BITS];
+        let mut quick_len = 0;
+        for length in 1..=QUICK_BITS {
+            let repeats = 1 << (QUICK_BITS - length);
+            for &symbol in sorted.of_length(length) {
+                quick[quick_len..][..repeats].fill(Entry { length: length as u8, symbol });
+                quick_len += repeats;
+            }
+        }
+        Self { table: table.clone(), sorted, quick, quick_len }
+    }
+
+    pub(super) fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// Fills `plain` from the front of `coded`, and moves past what it used.
+    #[inline(always)]
+    pub(super) fn decode(&self, coded: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+        let mut unpacker = Unpacker::<Msb>::new(coded);
+        let (batches, rest) = plain.as_chunks_mut::<BATCH>();
+        for batch in batches {
+            self.take(batch, &mut unpacker);
+        }
+        self.take(rest, &mut unpacker);
+        *coded = &coded[unpacker.finish().ok_or(Damage::Payload)?..];
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn take(&self, batch: &mut [u8], unpacker: &mut Unpacker<'_, Msb>) {
+        unpacker.refill();
+        for byte in batch {
+            let mut entry = self.quick[unpacker.peek(QUICK_BITS as u32) as usize];
+            if entry.length == 0 {
+                entry = self.long_word(unpacker.peek(MAX_LENGTH as u32) as usize);
+            }
+            unpacker.consume(entry.length.into());
+            *byte = entry.symbol;
+        }
+    }
+
+    #[cold]
+    fn long_word(&self, bits: usize) -> Entry {
+        let mut past = bits - (self.quick_len << (MAX_LENGTH - QUICK_BITS));
+        for length in QUICK_BITS + 1..=MAX_LENGTH {
+            let (symbols, unread) = (self.sorted.of_length(length), MAX_LENGTH - length);
+            match symbols.get(past >> unread) {
+                Some(&symbol) => return Entry { length: length as u8, symbol },
+                None => past -= symbols.len() << unread,
+            }
+        }
+        unreachable!("a table is a complete code")
+    }
+}

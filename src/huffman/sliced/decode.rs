@@ -1,0 +1,189 @@
+//! Up the tree: each fork merges the symbols of its children.
+//!
+//! The stream stores no counts. A fork's bitmap says how many symbols each child has, so the two
+//! cannot disagree.
+
+use super::tree::{Kind, Node, Tree};
+use super::{SLICE, buffer_len, last_word_mask, whole_chunks};
+use crate::Backend;
+use crate::buffer::Scratch;
+use crate::huffman::Damage;
+use crate::huffman::kernels::{CHUNK, Kernels, Window, padded, window, with_kernels};
+use crate::huffman::table::Table;
+
+/// Fills `plain` from the front of `coded`, and moves past what it used.
+pub(in crate::huffman) fn decode(
+    backend: Backend,
+    table: &Table,
+    coded: &mut &[u8],
+    plain: &mut [u8],
+    scratch: &mut Scratch,
+) -> Result<(), Damage> {
+    let tree = Tree::new(table);
+    let buffer_len = buffer_len(plain.len());
+    let (sides, spare) = scratch.get(2 * buffer_len).split_at_mut(buffer_len);
+    let mut walk = Walk { tree: &tree, coded };
+    for slice in plain.chunks_mut(SLICE) {
+        with_kernels!(backend, |kernels| walk.node(
+            kernels,
+            tree.root(),
+            slice.len(),
+            slice,
+            sides,
+            Some(spare)
+        ))
+        .ok_or(Damage::Payload)?;
+    }
+    *coded = walk.coded;
+    Ok(())
+}
+
+struct Walk<'a, 'b> {
+    tree: &'a Tree,
+    coded: &'b [u8],
+}
+
+impl<'b> Walk<'_, 'b> {
+    /// Decodes the `len` symbols of the subtree at `node` into `out`.
+    ///
+    /// The children go to `sides`, and theirs to `out`, which is free until the merge. Only the
+    /// root's `out` has no room to overrun, so it brings a `spare`.
+    #[inline(always)]
+    fn node<K: Kernels>(
+        &mut self,
+        kernels: K,
+        node: Node,
+        len: usize,
+        out: &mut [u8],
+        sides: &mut [u8],
+        spare: Option<&mut [u8]>,
+    ) -> Option<()> {
+        if len == 0 {
+            return Some(());
+        }
+        kernels.vectorize(
+            #[inline(always)]
+            || {
+                match node.kind {
+                    Kind::Group { width } => {
+                        let width = usize::from(width);
+                        let fields = self.take(len * width)?;
+                        unpack(kernels, fields, width, self.tree.symbols(node), len, out);
+                    }
+                    Kind::Fork { zero_side } => {
+                        let [zero, one] = self.tree.children(zero_side);
+                        let bitmap = Bitmap::new(self.take(len)?, len);
+                        let ones = bitmap.count_ones();
+                        let spare = spare.unwrap_or(out);
+                        if zero.is_leaf() {
+                            self.node(kernels, one, ones, sides, spare, None)?;
+                            merge(
+                                kernels,
+                                bitmap,
+                                Zeros::Leaf(self.tree.symbols(zero)[0]),
+                                sides,
+                                out,
+                            );
+                        } else {
+                            let middle = whole_chunks(len - ones);
+                            self.node(kernels, zero, len - ones, sides, spare, None)?;
+                            self.node(kernels, one, ones, &mut sides[middle..], spare, None)?;
+                            merge(kernels, bitmap, Zeros::Decoded(sides), &sides[middle..], out);
+                        }
+                    }
+                }
+                Some(())
+            },
+        )
+    }
+
+    /// Moves past whole bytes for `bits`. Returns all the input from their start, so that the
+    /// kernels can read on.
+    #[inline(always)]
+    fn take(&mut self, bits: usize) -> Option<&'b [u8]> {
+        let start = self.coded;
+        self.coded = start.get(bits.div_ceil(8)..)?;
+        Some(start)
+    }
+}
+
+/// The bits of a fork that at least one symbol reaches.
+#[derive(Clone, Copy)]
+struct Bitmap<'a> {
+    words: &'a [[u8; 8]],
+    /// The word after `words`, without its padding.
+    last: u64,
+}
+
+impl<'a> Bitmap<'a> {
+    #[inline(always)]
+    fn new(bytes: &'a [u8], len: usize) -> Self {
+        let words = &bytes.as_chunks().0[..(len - 1) / CHUNK];
+        let last = u64::from_le_bytes(*padded(bytes, 8 * words.len(), &mut None));
+        Self { words, last: last & last_word_mask(len) }
+    }
+
+    #[inline(always)]
+    fn count_ones(self) -> usize {
+        let mut ones = self.last.count_ones() as usize;
+        for &word in self.words {
+            ones += u64::from_le_bytes(word).count_ones() as usize;
+        }
+        ones
+    }
+}
+
+/// What a fork's zero side yields.
+#[derive(Clone, Copy)]
+enum Zeros<'a> {
+    Leaf(u8),
+    Decoded(&'a [u8]),
+}
+
+#[inline(always)]
+fn merge<K: Kernels>(
+    kernels: K,
+    bitmap: Bitmap<'_>,
+    zeros: Zeros<'_>,
+    ones: &[u8],
+    out: &mut [u8],
+) {
+    let (mut at, mut taken) = (0, 0);
+    for (&word, out) in bitmap.words.iter().zip(out.as_chunks_mut().0) {
+        let bits = u64::from_le_bytes(word);
+        kernels.store(merge_chunk(kernels, bits, zeros, at - taken, window(ones, taken)), out);
+        (at, taken) = (at + CHUNK, taken + bits.count_ones() as usize);
+    }
+    let last = merge_chunk(kernels, bitmap.last, zeros, at - taken, window(ones, taken));
+    kernels.store_clipped(last, out, at);
+}
+
+#[inline(always)]
+fn merge_chunk<K: Kernels>(
+    kernels: K,
+    bits: u64,
+    zeros: Zeros<'_>,
+    at: usize,
+    ones: &Window,
+) -> K::Chunk {
+    match zeros {
+        Zeros::Leaf(symbol) => kernels.merge_repeated(bits, symbol, ones),
+        Zeros::Decoded(zeros) => kernels.merge(bits, window(zeros, at), ones),
+    }
+}
+
+#[inline(always)]
+fn unpack<K: Kernels>(
+    kernels: K,
+    fields: &[u8],
+    width: usize,
+    symbols: &Window,
+    len: usize,
+    out: &mut [u8],
+) {
+    let symbols = *symbols;
+    for i in 0..len.div_ceil(CHUNK) {
+        let chunk = kernels.unpack(padded(fields, i * 8 * width, &mut None), width, &symbols);
+        kernels.store_clipped(chunk, out, i * CHUNK);
+    }
+}

@@ -1,0 +1,35 @@
+//! The sliced layout: the bits of a block grouped by tree node, so that no symbol waits for the
+//! one before it.
+//!
+//! A fork stores one bit for each symbol that reaches it. Encoding it is a stable partition, and
+//! decoding it a merge. The idea is that of PivCo-Huffman (M. Żukowski, 2026, arXiv:2606.05765).
+
+mod decode;
+mod encode;
+mod tree;
+
+pub(super) use decode::decode;
+pub(super) use encode::encode;
+
+use super::kernels::CHUNK;
+use super::table::MAX_LENGTH;
+
+/// The symbols that pass through the tree together.
+const SLICE: usize = 32 << 10;
+
+/// The size of each working buffer for a block of `len` bytes. Every level of the tree can round
+/// up to a chunk and overrun by one.
+fn buffer_len(len: usize) -> usize {
+    whole_chunks(len.min(SLICE)) + 2 * CHUNK * (MAX_LENGTH + 1)
+}
+
+#[inline(always)]
+fn whole_chunks(len: usize) -> usize {
+    len.next_multiple_of(CHUNK)
+}
+
+/// The bits of a node's last word that belong to one of its `len` symbols.
+#[inline(always)]
+fn last_word_mask(len: usize) -> u64 {
+    u64::MAX >> (len.wrapping_neg() % CHUNK)
+}

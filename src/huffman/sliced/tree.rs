@@ -1,0 +1,98 @@
+//! The tree that the sliced layout derives from a table.
+//!
+//! Only the lengths matter, so the bytes of one length are gathered into groups of 2^k, which
+//! store k bits a symbol and need no forks below them.
+
+use crate::huffman::kernels::{CHUNK, MAX_WIDTH, Window, window};
+use crate::huffman::table::{MAX_LENGTH, Table};
+
+/// Each length has at most one group of each narrow width, and 256 bytes fill four of the widest.
+const MAX_GROUPS: usize = MAX_LENGTH * MAX_WIDTH + 256 / CHUNK;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    /// The rank of the leftmost symbol below this node.
+    pub(super) first: u8,
+    pub(super) kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    /// 2^`width` symbols. A group of one is a leaf, and always a fork's zero side.
+    Group { width: u8 },
+    /// The children are neighbours in `nodes`.
+    Fork { zero_side: u8 },
+}
+
+pub(super) struct Tree {
+    /// Level by level. Within a level the groups come first, narrowest first.
+    nodes: [Node; 2 * MAX_GROUPS],
+    /// The symbols by rank: left to right in the tree. A window fits after each.
+    symbols: [u8; 256 + CHUNK],
+    symbol_count: usize,
+}
+
+impl Tree {
+    pub(super) fn new(table: &Table) -> Self {
+        let sorted = table.sorted();
+        let mut unplaced: [&[u8]; MAX_LENGTH + 1] =
+            core::array::from_fn(|length| sorted.of_length(length));
+        let mut nodes = [Node { first: 0, kind: Kind::Group { width: 0 } }; 2 * MAX_GROUPS];
+        let mut symbols = [0; 256 + CHUNK];
+        let (mut rank, mut placed, mut promised) = (0, 0, 1);
+        for depth in 0..=MAX_LENGTH {
+            let level_end = promised;
+            for width in 0..=MAX_WIDTH.min(MAX_LENGTH - depth) {
+                // Wider groups of this length stand higher, so they have already taken theirs.
+                while let Some(group) = unplaced[depth + width].split_off(..1 << width) {
+                    symbols[rank..][..group.len()].copy_from_slice(group);
+                    nodes[placed] =
+                        Node { first: rank as u8, kind: Kind::Group { width: width as u8 } };
+                    (rank, placed) = (rank + group.len(), placed + 1);
+                }
+            }
+            for node in &mut nodes[placed..level_end] {
+                node.kind = Kind::Fork { zero_side: promised as u8 };
+                promised += 2;
+            }
+            placed = level_end;
+        }
+        for i in (0..placed).rev() {
+            if let Kind::Fork { zero_side } = nodes[i].kind {
+                nodes[i].first = nodes[usize::from(zero_side)].first;
+            }
+        }
+        Self { nodes, symbols, symbol_count: rank }
+    }
+
+    pub(super) fn root(&self) -> Node {
+        self.nodes[0]
+    }
+
+    #[inline(always)]
+    pub(super) fn children(&self, zero_side: u8) -> [Node; 2] {
+        [self.nodes[usize::from(zero_side)], self.nodes[usize::from(zero_side) + 1]]
+    }
+
+    /// The symbols from the node's first one on.
+    #[inline(always)]
+    pub(super) fn symbols(&self, node: Node) -> &Window {
+        window(&self.symbols, node.first.into())
+    }
+
+    /// Each byte's rank.
+    pub(super) fn ranks(&self) -> [u8; 256] {
+        let mut ranks = [0; 256];
+        for (rank, &symbol) in self.symbols[..self.symbol_count].iter().enumerate() {
+            ranks[usize::from(symbol)] = rank as u8;
+        }
+        ranks
+    }
+}
+
+impl Node {
+    #[inline(always)]
+    pub(super) fn is_leaf(self) -> bool {
+        matches!(self.kind, Kind::Group { width: 0 })
+    }
+}

@@ -1,0 +1,38 @@
+//! Where [`Level::Best`] ends a block early because the statistics change.
+
+use super::kernels::with_kernels;
+use super::survey::Survey;
+use crate::{Backend, Level, Planes};
+
+/// The step at which splits are tried, and so the shortest piece.
+pub(crate) const MIN_PIECE: usize = 4 << 10;
+
+/// What another block costs besides its table, in bits: framing and padding.
+const BLOCK_OVERHEAD: usize = 8 * 32;
+
+/// The length of the first piece of `block`: it grows until the next step is cheaper by itself.
+pub(super) fn first_piece(backend: Backend, block: &[u8], planes: Planes) -> usize {
+    let mut steps = block.chunks_exact(MIN_PIECE);
+    let Some(first) = steps.next() else { return block.len() };
+    with_kernels!(backend, |_| {
+        let mut piece = Survey::new(first, Level::Best, false);
+        let mut piece_cost = cost(&piece, planes);
+        for (i, step) in steps.by_ref().enumerate() {
+            let step = Survey::new(step, Level::Best, false);
+            let apart = piece_cost + cost(&step, planes) + BLOCK_OVERHEAD;
+            piece.add(&step);
+            piece_cost = cost(&piece, planes);
+            if apart < piece_cost {
+                return (i + 1) * MIN_PIECE;
+            }
+        }
+        block.len()
+    })
+}
+
+#[inline(always)]
+fn cost(survey: &Survey, planes: Planes) -> usize {
+    let whole = survey.whole();
+    let split = survey.best_planes(planes).map_or(usize::MAX, |(_, cost)| cost);
+    whole.estimate().min(8 * whole.len).min(split)
+}

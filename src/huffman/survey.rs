@@ -1,0 +1,129 @@
+//! Counting a long block, in full or by a sample, with one set of counts for each position in an
+//! 8-byte word. That keeps the increments independent, and gives every plane's counts for free.
+
+use super::planes::{MAX_PLANES, Shape, Width};
+use super::tally::Tally;
+use crate::{Level, Planes};
+
+/// The bytes that [`Level::Default`] counts in a block.
+const SAMPLE: usize = 16 << 10;
+
+/// What a plane costs besides its table and code words, in bits: its kind and its padding.
+const PLANE_OVERHEAD: usize = 8 * 12;
+
+#[derive(Clone)]
+pub(super) struct Survey {
+    lanes: [[u32; 256]; MAX_PLANES],
+    /// How many bytes each lane has counted.
+    counted: [usize; MAX_PLANES],
+    len: usize,
+    rotated: bool,
+}
+
+impl Survey {
+    /// Counts `block`, which is not empty, or with `rotated` its rotation.
+    #[inline(always)]
+    pub(super) fn new(block: &[u8], level: Level, rotated: bool) -> Self {
+        let stride = match level {
+            Level::Default => block.len().div_ceil(SAMPLE),
+            Level::Best => 1,
+        };
+        let (words, rest) = block.as_chunks::<MAX_PLANES>();
+        let mut survey = Self {
+            lanes: [[0; 256]; MAX_PLANES],
+            counted: [words.len() / stride; MAX_PLANES],
+            len: block.len(),
+            rotated,
+        };
+        let top_bit_before = |at: usize| block[at.checked_sub(1).unwrap_or(block.len() - 1)] >> 7;
+        let mut jitter = Jitter::default();
+        for stretch in 0..words.len() / stride {
+            let i = stretch * stride + jitter.below(stride);
+            let mut word = u64::from_le_bytes(words[i]);
+            if rotated {
+                word = word << 1 | u64::from(top_bit_before(MAX_PLANES * i));
+            }
+            for (lane, byte) in survey.lanes.iter_mut().zip(word.to_le_bytes()) {
+                lane[usize::from(byte)] += 1;
+            }
+        }
+        for (lane, &byte) in rest.iter().enumerate() {
+            let byte = if rotated {
+                byte << 1 | top_bit_before(block.len() - rest.len() + lane)
+            } else {
+                byte
+            };
+            survey.lanes[lane][usize::from(byte)] += 1;
+            survey.counted[lane] += 1;
+        }
+        survey
+    }
+
+    /// Adds the bytes that follow a whole number of words.
+    #[inline(always)]
+    pub(super) fn add(&mut self, next: &Self) {
+        for (count, more) in self.lanes.as_flattened_mut().iter_mut().zip(next.lanes.as_flattened())
+        {
+            *count += more;
+        }
+        for (counted, more) in self.counted.iter_mut().zip(next.counted) {
+            *counted += more;
+        }
+        self.len += next.len;
+    }
+
+    #[inline(always)]
+    pub(super) fn whole(&self) -> Tally {
+        self.plane(0, 1)
+    }
+
+    /// The counts of every `width`-th byte from `first` on.
+    #[inline(always)]
+    pub(super) fn plane(&self, first: usize, width: usize) -> Tally {
+        let mut tally = Tally { len: (self.len + width - 1 - first) / width, ..Tally::EMPTY };
+        for lane in (first..MAX_PLANES).step_by(width) {
+            for (count, more) in tally.counts.iter_mut().zip(&self.lanes[lane]) {
+                *count += more;
+            }
+            tally.counted += self.counted[lane];
+        }
+        tally
+    }
+
+    /// The cheapest of the splits that `planes` allows, and about its cost.
+    #[inline(always)]
+    pub(super) fn best_planes(&self, planes: Planes) -> Option<(Shape, usize)> {
+        let widths: &[Width] = match planes {
+            Planes::Auto => &[Width::Two, Width::Four, Width::Eight],
+            Planes::Off => &[],
+            Planes::Two => &[Width::Two],
+            Planes::Four => &[Width::Four],
+            Planes::Eight => &[Width::Eight],
+        };
+        let mut best = None;
+        for &width in widths {
+            let mut cost = 0;
+            for first in 0..width as usize {
+                let tally = self.plane(first, width as usize);
+                cost += tally.estimate().min(8 * tally.len) + PLANE_OVERHEAD;
+            }
+            if best.is_none_or(|(_, narrower)| cost < narrower) {
+                best = Some((Shape { width, rotated: self.rotated }, cost));
+            }
+        }
+        best
+    }
+}
+
+/// A fixed sequence with no short period, so that periodic data cannot hide from the sample.
+#[derive(Default)]
+struct Jitter(u32);
+
+impl Jitter {
+    #[inline(always)]
+    fn below(&mut self, bound: usize) -> usize {
+        // The generator of Numerical Recipes; only its high bits are used.
+        self.0 = self.0.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        ((u64::from(self.0) * bound as u64) >> 32) as usize
+    }
+}

@@ -1,0 +1,136 @@
+//! How often each byte occurs in a block or plane, and what that makes each coding cost.
+//!
+//! Costs are in bits and in integers, so that every machine makes the same choices.
+
+use super::kernels::{ByteSet, Kernels, with_kernels};
+use super::table::Table;
+use crate::Backend;
+
+/// The fraction bits of [`log2`].
+const PRECISION: u32 = 8;
+
+#[derive(Clone)]
+pub(super) struct Tally {
+    pub(super) counts: [u32; 256],
+    /// The bytes that were counted.
+    pub(super) counted: usize,
+    /// The bytes that the counts stand for: more than `counted` in a sample.
+    pub(super) len: usize,
+}
+
+impl Tally {
+    pub(super) const EMPTY: Self = Self { counts: [0; 256], counted: 0, len: 0 };
+
+    /// Exact counts, with no set-up cost.
+    #[inline(always)]
+    pub(super) fn of_short(bytes: &[u8]) -> Self {
+        let mut counts = [0; 256];
+        for &byte in bytes {
+            counts[usize::from(byte)] += 1;
+        }
+        Self { counts, counted: bytes.len(), len: bytes.len() }
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, other: &Self) {
+        for (count, more) in self.counts.iter_mut().zip(&other.counts) {
+            *count += more;
+        }
+        self.counted += other.counted;
+        self.len += other.len;
+    }
+
+    /// Gives a count of one to each of `bytes` that a sample missed.
+    pub(super) fn add_missed(&mut self, backend: Backend, bytes: &[u8]) {
+        if self.counted < self.len {
+            with_kernels!(backend, |kernels| add_missed(kernels, &mut self.counts, bytes));
+        }
+    }
+
+    /// How many byte values occur.
+    #[inline(always)]
+    pub(super) fn distinct(&self) -> usize {
+        self.counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>() as usize
+    }
+
+    /// The cost with `table`, or `None` if it lacks a byte.
+    #[inline(always)]
+    pub(super) fn cost(&self, table: &Table) -> Option<usize> {
+        let (mut bits, mut lacking) = (0, 0);
+        for (&count, &length) in self.counts.iter().zip(table.lengths()) {
+            bits += count * u32::from(length);
+            lacking |= if length == 0 { count } else { 0 };
+        }
+        (lacking == 0).then(|| self.scale(bits))
+    }
+
+    /// About the cost with a table of its own, that table included, without building it.
+    #[inline(always)]
+    pub(super) fn estimate(&self) -> usize {
+        let distinct = self.distinct() as u32;
+        if distinct < 2 {
+            return 8;
+        }
+        let counted = self.counted as u32;
+        let (mut top, mut sum) = (0, 0_u64);
+        for &count in &self.counts {
+            top = top.max(count);
+            sum += u64::from(count) * u64::from(log2(count));
+        }
+        let weigh = |count: u32| u64::from(count) * u64::from(log2(count));
+        // A byte that fills over half of the block still costs a whole bit each time.
+        let fixed_point = match counted - top {
+            others if others < top => {
+                (u64::from(counted) << PRECISION) + (weigh(others) + weigh(top)).saturating_sub(sum)
+            }
+            _ => weigh(counted).saturating_sub(sum),
+        };
+        // A code fits the sample that it was made from better than the whole, by about this.
+        let overfit = if self.counted < self.len { distinct * 3 / 2 } else { 0 };
+        let table = 64 + 3 * distinct as usize;
+        self.scale((fixed_point >> PRECISION) as u32 + overfit) + table
+    }
+
+    #[inline(always)]
+    fn scale(&self, bits: u32) -> usize {
+        if self.counted == self.len {
+            return bits as usize;
+        }
+        (u64::from(bits) * self.len as u64 / self.counted as u64) as usize
+    }
+}
+
+/// Within 0.01 of the logarithm, in fixed point, and in a form that vectorises. 0 gives 0.
+#[inline(always)]
+fn log2(count: u32) -> u32 {
+    let zeros = (count | 1).leading_zeros();
+    let fraction = count << zeros << 1 >> (32 - PRECISION);
+    // log2(1 + f) is close to f + 0.346 f (1 - f).
+    let bulge = (fraction * ((1 << PRECISION) - fraction) * 89) >> (2 * PRECISION);
+    ((31 - zeros) << PRECISION) + fraction + bulge
+}
+
+#[inline(always)]
+fn add_missed<K: Kernels>(kernels: K, counts: &mut [u32; 256], bytes: &[u8]) {
+    let mut seen: ByteSet = [0; 32];
+    for (seen, counts) in seen.as_chunks_mut().0.iter_mut().zip(counts.as_chunks::<64>().0) {
+        let flags = core::array::from_fn(|i| u8::from(counts[i] != 0));
+        *seen = kernels.at_least(kernels.load(&flags), 1).to_le_bytes();
+    }
+    if seen == [u8::MAX; 32] {
+        return;
+    }
+    let (chunks, rest) = bytes.as_chunks();
+    for chunk in chunks {
+        let mut missed = kernels.outside(kernels.load(chunk), &seen);
+        while missed != 0 {
+            let byte = usize::from(chunk[missed.trailing_zeros() as usize]);
+            seen[byte / 8] |= 1 << (byte % 8);
+            counts[byte] = 1;
+            missed &= missed - 1;
+        }
+    }
+    for &byte in rest {
+        counts[usize::from(byte)] = counts[usize::from(byte)].max(1);
+    }
+}

@@ -1,0 +1,11 @@
+//! The adapters for blocking I/O.
+
+#[cfg(feature = "arithmetic")]
+mod arithmetic_writer;
+mod reader;
+mod writer;
+
+#[cfg(feature = "arithmetic")]
+pub use arithmetic_writer::ArithmeticWriter;
+pub use reader::HuffmanReader;
+pub use writer::HuffmanWriter;
