@@ -27,7 +27,6 @@ mod reader;
 mod writer;
 
 pub use order::{BitOrder, Lsb, Msb};
-#[allow(unused_imports)]
 pub(crate) use packer::{Packer, Unpacker};
 #[cfg(feature = "std")]
 pub use {

@@ -141,3 +141,25 @@ fn load_tail(bytes: &[u8], position: usize) -> [u8; 8] {
     word[..tail.len()].copy_from_slice(tail);
     word
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::Msb;
+
+    #[test]
+    fn finish_tells_whether_the_slice_was_long_enough() {
+        for bits in 0..200usize {
+            let fitting = (bits <= 96).then_some(bits.div_ceil(8));
+            let widths = || (0..bits).step_by(13).map(|done| (bits - done).min(13) as u32);
+            let mut bytes = [0xAA; 12];
+            let mut packer = Packer::<Msb>::new(&mut bytes);
+            widths().for_each(|width| packer.put((1 << width) - 1, width));
+            assert_eq!(packer.finish(), fitting);
+
+            let mut unpacker = Unpacker::<Msb>::new(&bytes);
+            let ones: u32 = widths().map(|width| unpacker.take(width).count_ones()).sum();
+            assert_eq!((ones as usize, unpacker.finish()), (bits.min(96), fitting));
+        }
+    }
+}

@@ -10,32 +10,25 @@ const MAX_LIMIT: usize = 12;
 /// A byte that never occurs gets 0, and a lone byte gets 1.
 pub(crate) fn byte_lengths(counts: &[u32; 256], limit: u8) -> [u8; 256] {
     debug_assert!((8..=MAX_LIMIT).contains(&limit.into()));
-    let mut leaves = [u64::END; QUEUE];
-    let mut len = 0;
-    for (byte, &count) in (0..=u8::MAX).zip(counts).rev() {
-        leaves[len] = u64::from(count) << 8 | u64::from(!byte);
-        len += usize::from(count > 0);
-    }
-    leaves[len] = u64::END;
-    leaves[..len].sort_unstable();
-    let mut bytes = [0; 256];
-    for (leaf, byte) in leaves[..len].iter_mut().zip(&mut bytes) {
-        *byte = !(*leaf as u8);
-        *leaf >>= 8;
-    }
+    let (bytes, len) = sort_by_count(counts);
     if len < 2 {
         return counts.map(|count| u8::from(count > 0));
+    }
+    let mut leaves = [u64::END; QUEUE];
+    for (leaf, &byte) in leaves.iter_mut().zip(&bytes[..len]) {
+        *leaf = counts[usize::from(byte)].into();
     }
 
     let (mut nodes, mut nodes_used) = ([u64::END; QUEUE], [0; 256]);
     let joins = Joins::new(&leaves, &mut nodes, &mut nodes_used[..len]);
+    // At `n`, how many lengths are reached by just the `n` lightest leaves.
     let mut levels_ending = [0u8; 257];
     let visit = |leaves: usize| levels_ending[leaves] += 1;
     if joins.depth() <= limit.into() {
         joins.lengths(visit);
     } else {
-        let queues = [&mut [0; QUEUE][..], &mut [0; QUEUE]];
-        joins.limited_lengths(&joins.windows(limit), queues, &mut [0; 256 * MAX_LIMIT], visit);
+        let windows = joins.windows(limit);
+        joins.limited_lengths(&windows, &mut [0; QUEUE], &mut [0; 256 * MAX_LIMIT], visit);
     }
 
     let mut lengths = [0; 256];
@@ -45,6 +38,74 @@ pub(crate) fn byte_lengths(counts: &[u32; 256], limit: u8) -> [u8; 256] {
         lengths[usize::from(byte)] = length;
     }
     lengths
+}
+
+/// The bytes that occur, by ascending count and then descending value, and how many they are.
+///
+/// This is a radix sort, which has no comparisons to mispredict. Counts of one digit, which are
+/// most of those in a sample, take only one pass.
+fn sort_by_count(counts: &[u32; 256]) -> ([u8; 256], usize) {
+    let mut bytes = [0; 256];
+    let small = gather(counts, &mut bytes, |count| (1..256).contains(&count));
+    let len = small + gather(counts, &mut bytes[small..], |count| count >= 256);
+    sort_by_digit(&mut bytes[..small], counts, 0);
+    let digits = counts.iter().fold(0, |all, count| all | count);
+    for shift in (0..u32::BITS - digits.leading_zeros()).step_by(8) {
+        sort_by_digit(&mut bytes[small..len], counts, shift);
+    }
+    (bytes, len)
+}
+
+/// Lists the bytes whose count is `wanted`, in descending order, and returns how many they are.
+#[inline]
+fn gather(counts: &[u32; 256], bytes: &mut [u8], wanted: impl Fn(u32) -> bool) -> usize {
+    /// Moves the lowest bit of each byte to the top byte, in reverse order.
+    const COLLECT: u64 = 0x8040_2010_0804_0201;
+    let flags: [u8; 256] = core::array::from_fn(|byte| u8::from(wanted(counts[byte])));
+    let mut len = 0;
+    for (flags, last) in flags.as_chunks::<64>().0.iter().zip([63, 127, 191, 255]).rev() {
+        let eights = flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight));
+        let mut mask = eights.fold(0, |mask, eight| mask << 8 | eight.wrapping_mul(COLLECT) >> 56);
+        while mask != 0 {
+            bytes[len] = last - mask.trailing_zeros() as u8;
+            len += 1;
+            mask &= mask - 1;
+        }
+    }
+    len
+}
+
+/// One stable pass of the radix sort.
+fn sort_by_digit(bytes: &mut [u8], counts: &[u32; 256], shift: u32) {
+    if bytes.len() < 2 {
+        return;
+    }
+    let mut entries = [[0u8; 3]; 256];
+    let entries = &mut entries[..bytes.len()];
+    let mut places = [0u8; 256];
+    for (entry, &byte) in entries.iter_mut().zip(&*bytes) {
+        let digit = (counts[usize::from(byte)] >> shift) as u8;
+        let place = &mut places[usize::from(digit)];
+        *entry = [byte, digit, *place];
+        *place = place.wrapping_add(1);
+    }
+    sum_up(&mut places);
+    for &mut [byte, digit, offset] in entries {
+        bytes[usize::from(places[usize::from(digit)].wrapping_add(offset))] = byte;
+    }
+}
+
+/// Replaces each size with the sum of those before it, eight to a multiplication.
+///
+/// The sizes add up to at most 256, so a carry can spoil only the sums after the last that is used.
+fn sum_up(sizes: &mut [u8; 256]) {
+    const EVERY_BYTE: u64 = u64::from_le_bytes([1; 8]);
+    let mut before = 0u8;
+    for eight in sizes.as_chunks_mut().0 {
+        let sums = u64::from_le_bytes(*eight).wrapping_mul(EVERY_BYTE);
+        *eight = (sums << 8).wrapping_add(u64::from(before) * EVERY_BYTE).to_le_bytes();
+        before = before.wrapping_add((sums >> 56) as u8);
+    }
 }
 
 #[cfg(test)]
@@ -91,8 +152,17 @@ mod tests {
                 prop_assert!(length <= limit && (length == 0) == (count == 0));
                 cost += u64::from(count) * u64::from(length);
             }
+            let wide = crate::code::limited_lengths(&counts.map(u64::from), limit).unwrap();
+            prop_assert_eq!(wide, lengths);
             prop_assert!(kraft(&lengths).is_eq());
             prop_assert_eq!(cost, textbook_cost(&counts, limit));
+        }
+    }
+
+    #[test]
+    fn all_bytes_may_share_one_count() {
+        for count in [1, 255, 256, u32::MAX] {
+            assert_eq!(byte_lengths(&[count; 256], 8), [8; 256]);
         }
     }
 

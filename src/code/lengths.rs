@@ -40,7 +40,7 @@ pub fn limited_lengths(counts: &[u64], limit: u8) -> Result<Vec<u8>, Error> {
 }
 
 fn lengths_within(counts: &[u64], limit: u8) -> Vec<u8> {
-    // Bare counts sort several times faster than counts tied to their symbols.
+    // Sorting bare counts moves less memory, and is quicker still when many are equal.
     let mut sorted: Vec<u64> = Vec::with_capacity(counts.len() + LOOKAHEAD);
     sorted.extend(counts.iter().filter(|&&count| count > 0));
     sorted.sort_unstable();
@@ -50,9 +50,9 @@ fn lengths_within(counts: &[u64], limit: u8) -> Vec<u8> {
 
     let total: u128 = sorted.iter().map(|&count| u128::from(count)).sum();
     let mut levels = if total < u128::from(u64::MAX / u64::from(MAX_LENGTH)) {
-        levels(sorted, limit)
+        find_levels(sorted, limit)
     } else {
-        levels(sorted.into_iter().map(u128::from).collect(), limit)
+        find_levels(sorted.into_iter().map(u128::from).collect(), limit)
     };
 
     // Backwards, so that where equal counts get different lengths the later symbols get the longer.
@@ -75,7 +75,7 @@ struct Level {
 }
 
 /// The levels from length 1 on, for two or more ascending counts.
-fn levels<W: Weight + Into<u128>>(mut leaves: Vec<W>, limit: u8) -> Vec<Level> {
+fn find_levels<W: Weight + Into<u128>>(mut leaves: Vec<W>, limit: u8) -> Vec<Level> {
     let len = leaves.len();
     leaves.extend([W::END; LOOKAHEAD]);
     let (mut nodes, mut nodes_used) = (vec![W::END; leaves.len()], vec![0; len]);
@@ -92,9 +92,8 @@ fn levels<W: Weight + Into<u128>>(mut leaves: Vec<W>, limit: u8) -> Vec<Level> {
         joins.lengths(visit);
     } else {
         let windows = joins.windows(limit);
-        let mut queues = vec![W::END; 2 * leaves.len()];
-        let queues = queues.split_at_mut(leaves.len()).into();
-        joins.limited_lengths(&windows, queues, &mut vec![0; windows.joins()], visit);
+        let (mut spare, mut log) = (vec![W::END; leaves.len()], vec![0; windows.joins()]);
+        joins.limited_lengths(&windows, &mut spare, &mut log, visit);
     }
     levels
 }

@@ -6,15 +6,17 @@
 //! are used from the front, so one number tells what the first `k` joins took: how many of their
 //! `2k` children were nodes.
 
-use core::ops::{Add, Range};
+use core::ops::{Add, Range, Sub};
 
 use super::MAX_LENGTH;
 
-/// Spare entries at the end of each queue, since a join looks two entries ahead.
-pub(super) const LOOKAHEAD: usize = 2;
+/// Spare entries at the end of each queue, since two joins look four entries ahead.
+pub(super) const LOOKAHEAD: usize = 4;
 
 /// An integer wide enough for [`MAX_LENGTH`] times the sum of all counts.
-pub(super) trait Weight: Copy + Ord + Add<Output = Self> {
+pub(super) trait Weight:
+    Copy + Default + Ord + Add<Output = Self> + Sub<Output = Self>
+{
     /// Marks the end of a queue.
     const END: Self;
 }
@@ -27,23 +29,40 @@ impl Weight for u128 {
     const END: Self = Self::MAX;
 }
 
-/// The weight of the two lightest entries together, and how many of them are nodes.
-///
-/// Leaves win ties, which gives the shallowest of the optimal trees.
-#[inline(always)]
-fn join<W: Weight>(leaves: &[W], nodes: &[W], step: usize, nodes_used: usize) -> (W, usize) {
-    let leaves_used = 2 * step - nodes_used;
-    let (leaf, next_leaf) = (leaves[leaves_used], leaves[leaves_used + 1]);
-    let (node, next_node) = (nodes[nodes_used], nodes[nodes_used + 1]);
-    // Crossing two sorted pairs picks their lighter half with no branch to mispredict.
-    let weight = leaf.min(next_node) + node.min(next_leaf);
-    (weight, usize::from(next_node < leaf) + usize::from(node < next_leaf))
+/// The next entries of the two queues.
+struct Fronts<'a, W> {
+    leaves: &'a [W],
+    nodes: &'a [W],
+}
+
+impl<'a, W: Weight> Fronts<'a, W> {
+    /// What is left after `step` joins that took `nodes_used` nodes.
+    #[inline(always)]
+    fn new(leaves: &'a [W], nodes: &'a [W], step: usize, nodes_used: usize) -> Self {
+        let front = |queue: &'a [W], used: usize| {
+            assert!(queue.len() >= LOOKAHEAD && used <= queue.len() - LOOKAHEAD);
+            &queue[used..used + LOOKAHEAD]
+        };
+        Self { leaves: front(leaves, 2 * step - nodes_used), nodes: front(nodes, nodes_used) }
+    }
+
+    /// The weight of the `count` lightest entries together, and how many of them are nodes.
+    ///
+    /// Leaves win ties, which gives the shallowest of the optimal trees.
+    #[inline(always)]
+    fn lightest(&self, count: usize) -> (W, usize) {
+        // Crossing two sorted runs picks their lighter half with no branch to mispredict.
+        let pairs = self.leaves[..count].iter().zip(self.nodes[..count].iter().rev());
+        pairs.fold((W::default(), 0), |(weight, nodes), (&leaf, &node)| {
+            (weight + leaf.min(node), nodes + usize::from(node < leaf))
+        })
+    }
 }
 
 /// A Huffman tree of at least one leaf. Node `k` is the result of join `k`; the last is the root.
 pub(super) struct Joins<'a, W> {
     leaves: &'a [W],
-    nodes: &'a [W],
+    nodes: &'a mut [W],
     /// How many nodes the first `k` joins took, for each `k` below the number of leaves.
     nodes_used: &'a [usize],
 }
@@ -58,7 +77,7 @@ impl<'a, W: Weight> Joins<'a, W> {
         let mut used = 0;
         nodes_used[0] = 0;
         for (step, after) in nodes_used[1..].iter_mut().enumerate() {
-            let (weight, taken) = join(leaves, nodes, step, used);
+            let (weight, taken) = Fronts::new(leaves, nodes, step, used).lightest(2);
             nodes[step] = weight;
             used += taken;
             *after = used;
@@ -91,53 +110,61 @@ impl<'a, W: Weight> Joins<'a, W> {
         self.levels().for_each(|nodes| visit(2 * nodes - self.nodes_used[nodes]));
     }
 
-    /// For each pass of package-merge, deepest first, the joins that have to be made.
+    /// The joins that each pass of package-merge has to make, deepest pass first, for a limit that
+    /// is below `depth` and leaves room for every leaf.
     ///
-    /// Earlier ones equal Huffman's, because they come before its first join to use a node that
-    /// the previous pass changed. Later ones are never chosen: a package weighs at least as much as
-    /// Huffman's node of the same rank, so no level takes more packages than Huffman's has nodes.
-    /// What is left spans only as many levels of the tree as it is too deep.
+    /// Pass `p`, from 0, agrees with this tree on its `p` deepest levels of nodes, since those use
+    /// nothing that an earlier pass changed. And a package weighs at least as much as the node of
+    /// the same rank, so no depth takes more packages than the tree has nodes from there on down.
+    /// The joins in between span one more level than the tree has too many.
     pub fn windows(&self, limit: u8) -> Windows {
         let mut windows = Windows { ranges: [const { 0..0 }; _], passes: limit.into() };
         let ranges = &mut windows.ranges[..windows.passes];
-        for (range, nodes) in ranges.iter_mut().rev().zip(self.levels()) {
-            range.end = nodes;
+        let starts = self.levels().skip(self.depth() - ranges.len() + 1).chain([0]);
+        for (range, (start, end)) in ranges.iter_mut().rev().zip(starts.zip(self.levels())) {
+            *range = start..end;
         }
-        let mut previous = 0..0;
+        let mut packages = 0;
         for range in ranges {
-            range.start = self.nodes_used.partition_point(|&used| used <= previous.start) - 1;
-            range.end = range.end.min((self.nodes_used.len() + previous.end) / 2);
-            previous = range.clone();
+            packages = range.end.min((self.nodes_used.len() + packages) / 2);
+            range.end = packages;
         }
         windows
     }
 
-    /// Like `lengths`, for the best code within a limit that is below `depth` and leaves room for
-    /// every leaf.
+    /// Like `lengths`, for the best code within the limit that `windows` was made for.
     ///
-    /// Each of `queues` is as long as the leaves' queue, and `log` holds `windows.joins()` entries.
+    /// `spare` is as long as the leaves' queue, and `log` holds `windows.joins()` entries.
     #[inline]
     pub fn limited_lengths(
-        &self,
+        self,
         windows: &Windows,
-        queues: [&mut [W]; 2],
+        spare: &mut [W],
         log: &mut [u8],
         mut visit: impl FnMut(usize),
     ) {
-        let [mut packages, mut next] = queues;
+        let (mut packages, mut next) = (spare, self.nodes);
         packages[..LOOKAHEAD].fill(W::END);
         let mut logged = 0;
         for window in windows.ranges() {
             let mut used = self.nodes_used[window.start];
-            for (step, entry) in window.clone().zip(&mut log[logged..]) {
-                let (weight, taken) = join(self.leaves, packages, step, used);
-                next[step] = weight;
+            // Each join waits for the one before it, so it pays to make two at a time.
+            let (pairs, last) = next[window.clone()].as_chunks_mut();
+            let (entries, last_entry) = log[logged..][..window.len()].as_chunks_mut();
+            for (index, (pair, entries)) in pairs.iter_mut().zip(entries).enumerate() {
+                let fronts = Fronts::new(self.leaves, packages, window.start + 2 * index, used);
+                let ((first, taken_first), (both, taken)) =
+                    (fronts.lightest(2), fronts.lightest(4));
+                *pair = [first, both - first];
+                *entries = [taken_first as u8, (taken - taken_first) as u8];
                 used += taken;
-                *entry = taken as u8;
+            }
+            if let ([package], [entry]) = (last, last_entry) {
+                let fronts = Fronts::new(self.leaves, packages, window.end - 1, used);
+                let (weight, taken) = fronts.lightest(2);
+                (*package, *entry) = (weight, taken as u8);
             }
             logged += window.len();
-            // The next pass may begin one package before this window.
-            next[window.start - 1] = self.nodes[window.start - 1];
             next[window.end..][..LOOKAHEAD].fill(W::END);
             core::mem::swap(&mut packages, &mut next);
         }

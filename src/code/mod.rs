@@ -53,7 +53,6 @@ pub use error::Error;
 pub use lengths::{lengths, limited_lengths};
 pub use tree::{Node, Tree};
 pub use word::Word;
-#[allow(unused_imports)]
 pub(crate) use {
     bytes::byte_lengths,
     canonical::{canonical_words, kraft},

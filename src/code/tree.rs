@@ -11,7 +11,7 @@ use super::merge::{Joins, LOOKAHEAD, Weight};
 /// The lighter of the two goes on the 0 branch. Between equal weights a leaf counts as lighter than
 /// a joined node, an older node than a newer one, and a greater symbol than a lesser one.
 ///
-/// The words of a tree are as short as possible but not canonical, and it decodes a bit at a time.
+/// A tree's words have no length limit and are not canonical, and it decodes a bit at a time.
 /// A [`Codebook`](super::Codebook) is the faster coder.
 ///
 /// ```
