@@ -3,6 +3,7 @@
 #[cfg(feature = "arithmetic")]
 mod arithmetic_writer;
 mod reader;
+mod sink;
 mod writer;
 
 #[cfg(feature = "arithmetic")]
