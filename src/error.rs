@@ -56,6 +56,8 @@ pub enum Error {
     ChecksumMismatch { offset: u64, stored: u32, computed: u32 },
     /// An end mark has `stated` a length other than the `actual` one.
     LengthMismatch { offset: u64, stated: u64, actual: u64 },
+    /// The index is not where its end mark puts it, or an entry points at no restart point.
+    InvalidIndex { offset: u64 },
     /// The output would pass the `limit` set in the options.
     OutputLimit { offset: u64, limit: u64 },
 }
@@ -80,6 +82,7 @@ impl Error {
             | Self::InvalidPayload { offset }
             | Self::ChecksumMismatch { offset, .. }
             | Self::LengthMismatch { offset, .. }
+            | Self::InvalidIndex { offset }
             | Self::OutputLimit { offset, .. } => offset,
         }
     }
@@ -116,6 +119,7 @@ impl fmt::Display for Error {
             Self::LengthMismatch { stated, actual, .. } => {
                 write!(f, "the end mark states {stated} bytes, but there are {actual}")
             }
+            Self::InvalidIndex { .. } => write!(f, "damaged index"),
             Self::OutputLimit { limit, .. } => {
                 write!(f, "the output passes the limit of {limit} bytes")
             }

@@ -30,7 +30,9 @@ pub use huffman::{LoadTableError, TrainedTable};
 #[cfg(all(feature = "std", feature = "arithmetic"))]
 pub use io::ArithmeticWriter;
 #[cfg(feature = "std")]
-pub use io::{HuffmanReader, HuffmanWriter};
+pub use io::{HuffmanReader, HuffmanWriter, SeekableReader, StreamInfo};
+#[cfg(feature = "parallel")]
+pub use io::{ParallelReader, ParallelWriter};
 pub use one_shot::{
     compress, compress_with_options, decompress, decompress_with_options, max_compressed_len,
 };

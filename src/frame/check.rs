@@ -1,8 +1,10 @@
 //! The checksums that tie each element to its stream and its place in it.
 
+use byteorder::{ByteOrder, LittleEndian};
 use crc32fast::Hasher;
 
 use super::header::Header;
+use crate::Error;
 
 /// A CRC-32 that can be continued.
 #[derive(Clone, Copy)]
@@ -21,5 +23,14 @@ impl Check {
         hasher.update(head);
         hasher.update(plain);
         Self(hasher.finalize())
+    }
+
+    /// Compares it with the bytes `stored` for the element at `offset`.
+    #[inline]
+    pub(crate) fn verify(self, stored: &[u8], offset: u64) -> Result<Self, Error> {
+        match LittleEndian::read_u32(stored) {
+            stored if stored == self.0 => Ok(self),
+            stored => Err(Error::ChecksumMismatch { offset, stored, computed: self.0 }),
+        }
     }
 }

@@ -15,11 +15,11 @@ use crate::arithmetic;
 use crate::buffer::Queue;
 use crate::{EncoderOptions, Level, Method, huffman};
 
-pub(super) struct Composer {
+pub(crate) struct Composer {
     header: Header,
     coder: Coder,
     chain: Check,
-    /// The plain bytes composed so far.
+    /// The plain bytes of the stream so far.
     position: u64,
     /// The coded bytes composed so far.
     offset: u64,
@@ -34,7 +34,7 @@ enum Coder {
 }
 
 impl Composer {
-    pub(super) fn new(options: &EncoderOptions) -> Self {
+    pub(crate) fn new(options: &EncoderOptions) -> Self {
         let header = Header::new(options);
         let coder = match options.method {
             Method::Huffman => {
@@ -49,20 +49,36 @@ impl Composer {
         Self { header, coder, chain, position: 0, offset: 0, index }
     }
 
-    pub(super) fn reset(&mut self) {
-        (self.position, self.offset) = (0, 0);
+    pub(crate) fn reset(&mut self) {
+        self.start_at(0);
+    }
+
+    /// Starts on the part of a stream that follows the restart point at `position`.
+    pub(crate) fn start_at(&mut self, position: u64) {
+        (self.position, self.offset) = (position, 0);
         self.index.iter_mut().for_each(Vec::clear);
         self.restart();
     }
 
+    /// Takes over the count of what `part` has composed, which follows all that is counted here.
+    /// `part` can go on composing blocks, and `self` can end the stream.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn absorb(&mut self, part: &mut Self) {
+        if let (Some(index), Some(entries)) = (&mut self.index, &mut part.index) {
+            index.extend(entries.drain(..).map(|entry| self.offset + entry));
+        }
+        self.offset += core::mem::take(&mut part.offset);
+        self.position = part.position;
+    }
+
     /// The most plain bytes that [`Self::blocks`] takes next.
     #[inline]
-    pub(super) fn block_limit(&self) -> usize {
+    pub(crate) fn block_limit(&self) -> usize {
         self.header.block_limit(self.position)
     }
 
     /// Composes one block for `plain`, or several where the coder prefers that.
-    pub(super) fn blocks(&mut self, mut plain: &[u8], ends_message: bool, out: &mut Queue) {
+    pub(crate) fn blocks(&mut self, mut plain: &[u8], ends_message: bool, out: &mut Queue) {
         self.start(out);
         loop {
             let len = match &self.coder {
@@ -79,7 +95,7 @@ impl Composer {
     }
 
     /// Composes the index, if there is one, and the end mark.
-    pub(super) fn end(&mut self, out: &mut Queue) {
+    pub(crate) fn end(&mut self, out: &mut Queue) {
         self.start(out);
         let mut coded_len = None;
         if let Some(index) = self.index.take() {
@@ -103,7 +119,7 @@ impl Composer {
 
     #[inline]
     fn start(&mut self, out: &mut Queue) {
-        if self.offset == 0 {
+        if self.offset == 0 && self.position == 0 {
             self.put(self.header.head().bytes(), out);
         }
     }

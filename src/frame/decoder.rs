@@ -3,7 +3,8 @@
 use core::fmt;
 
 use super::fields::Halt;
-use super::parser::{Parser, Unit};
+use super::parser::Parser;
+use super::place::Unit;
 use super::{Progress, Status};
 use crate::buffer::Queue;
 use crate::{DecoderOptions, Error};

@@ -7,13 +7,26 @@ mod element;
 mod encoder;
 mod fields;
 mod header;
+#[cfg(feature = "std")]
+mod index;
 mod parser;
+mod place;
 
 pub(crate) use composer::max_stream_len;
 pub use decoder::Decoder;
 pub(crate) use decoder::Pull;
 pub use encoder::{Encoder, Flush};
 pub(crate) use header::{MAX_BLOCK_SIZE, MAX_SPAN, MIN_BLOCK_SIZE};
+#[cfg(feature = "parallel")]
+pub(crate) use {composer::Composer, header::Header};
+#[cfg(feature = "std")]
+pub(crate) use {
+    element::{Element, INDEXED_END_LEN},
+    fields::Halt,
+    index::IndexedStream,
+    parser::Parser,
+    place::{Content, Place, Unit},
+};
 
 /// What one call of an [`Encoder`] or a [`Decoder`] did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,58 +2,20 @@
 
 use alloc::boxed::Box;
 
-use byteorder::{ByteOrder, LittleEndian};
-
 use super::check::Check;
 use super::element::{Block, Element, Kind};
 use super::fields::Halt;
 use super::header::Header;
+use super::place::{Content, Place, Stream, Unit};
 #[cfg(feature = "arithmetic")]
 use crate::arithmetic;
 use crate::huffman::{self, Damage};
 use crate::{DecoderOptions, Error, Method, TrainedTable};
 
-/// A stream header or an element, as far as its head tells.
-#[derive(Clone, Copy)]
-pub(crate) struct Unit {
-    pub(crate) content: Content,
-    head_len: usize,
-    /// All of its coded bytes.
-    pub(crate) len: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Content {
-    Header(Header),
-    Element(Element),
-}
-
-impl Unit {
-    #[inline]
-    pub(crate) fn plain_len(&self) -> usize {
-        match self.content {
-            Content::Element(Element::Block(block)) => block.plain_len,
-            _ => 0,
-        }
-    }
-}
-
-pub(super) struct Parser {
-    /// `None` between streams.
-    stream: Option<Stream>,
-    /// The coded bytes accepted so far, over all streams.
-    offset: u64,
-    coders: Box<Coders>,
-}
-
-#[derive(Clone, Copy)]
-struct Stream {
-    header: Header,
-    /// The offset of the header.
-    start: u64,
-    /// The plain bytes so far.
-    position: u64,
+pub(crate) struct Parser {
+    place: Place,
     chain: Check,
+    coders: Box<Coders>,
 }
 
 /// They outlive a stream, so that a run of tiny streams allocates nothing.
@@ -65,7 +27,7 @@ struct Coders {
 }
 
 impl Parser {
-    pub(super) fn new(options: DecoderOptions) -> Self {
+    pub(crate) fn new(options: DecoderOptions) -> Self {
         let coders = Coders {
             table: options.table,
             huffman: huffman::BlockDecoder::new(options.backend),
@@ -73,115 +35,106 @@ impl Parser {
             arithmetic: [crate::Order::Zero, crate::Order::One, crate::Order::Two]
                 .map(|order| arithmetic::BlockCoder::new(order, options.backend)),
         };
-        Self { stream: None, offset: 0, coders: Box::new(coders) }
+        Self { place: Place::default(), chain: Check(0), coders: Box::new(coders) }
     }
 
-    pub(super) fn reset(&mut self) {
-        (self.stream, self.offset) = (None, 0);
+    pub(crate) fn reset(&mut self) {
+        self.place = Place::default();
     }
 
+    /// Carries on from `place`, which is a restart point or lies between streams.
+    #[cfg(feature = "std")]
+    pub(crate) fn start_at(&mut self, place: Place) -> Result<(), Error> {
+        self.place = place;
+        place.stream.map_or(Ok(()), |stream| self.enter(&stream))
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn place(&self) -> &Place {
+        &self.place
+    }
+
+    /// The coded bytes accepted so far, over all streams.
     #[inline]
-    pub(super) fn offset(&self) -> u64 {
-        self.offset
+    pub(crate) fn offset(&self) -> u64 {
+        self.place.offset
     }
 
-    /// Whether the last unit was an end mark.
+    /// See [`Place::at_end`].
     #[inline]
-    pub(super) fn at_end(&self) -> bool {
-        self.stream.is_none() && self.offset > 0
+    pub(crate) fn at_end(&self) -> bool {
+        self.place.at_end()
     }
 
-    /// Whether the input may end with `partial`, which is less than a unit.
-    pub(super) fn finish(&self, partial: &[u8]) -> Result<(), Error> {
-        let end = self.offset + partial.len() as u64;
-        match self.stream {
-            Some(_) => Err(Error::Truncated { offset: end }),
-            None if self.at_end() && partial.is_empty() => Ok(()),
-            None => Err(Header::cut_short(partial, end)),
-        }
+    /// See [`Place::finish`].
+    pub(crate) fn finish(&self, partial: &[u8]) -> Result<(), Error> {
+        self.place.finish(partial)
     }
 
-    /// The next unit, once it lies whole at the front of `input`.
+    /// See [`Place::peek`].
     #[inline]
-    pub(super) fn peek(&self, input: &[u8]) -> Result<Unit, Halt> {
-        let Some(Stream { header, position, .. }) = &self.stream else {
-            let (header, len) = Header::parse(input, self.offset)?;
-            return Ok(Unit { content: Content::Header(header), head_len: len, len });
-        };
-        let (element, head_len) = Element::parse(input, self.offset, header, *position)?;
-        let len = head_len + element.payload_len() + element.check_len(header);
-        if input.len() < len {
-            return Err(Halt::Needs(len));
-        }
-        Ok(Unit { content: Content::Element(element), head_len, len })
+    pub(crate) fn peek(&self, input: &[u8]) -> Result<Unit, Halt> {
+        self.place.peek(input)
     }
 
     /// Decodes and checks the unit that [`Self::peek`] found in `input`, and moves past it.
     /// `plain` has its plain length, and holds unchecked bytes after an error.
     #[inline]
-    pub(super) fn accept(
+    pub(crate) fn accept(
         &mut self,
         unit: &Unit,
         input: &[u8],
         plain: &mut [u8],
     ) -> Result<(), Error> {
-        let offset = self.offset;
+        let (Content::Element(Element::Block(block)), Some(stream)) =
+            (unit.content, &mut self.place.stream)
+        else {
+            return self.accept_framing(unit, input);
+        };
+        let offset = self.place.offset;
         let (head, rest) = input[..unit.len].split_at(unit.head_len);
-        match (unit.content, &mut self.stream) {
-            (Content::Header(header), _) => self.start(header)?,
-            (Content::Element(Element::Block(block)), Some(stream)) => {
-                let (payload, check) = rest.split_at(block.payload_len);
-                self.coders.decode(stream.header.method, &block, payload, plain).map_err(
-                    |damage| match damage {
-                        Damage::Table(fault) => Error::InvalidTable { offset, fault },
-                        Damage::Payload => Error::InvalidPayload { offset },
-                    },
-                )?;
-                if stream.header.checksums {
-                    stream.chain = verify(stream.chain.over(head, plain), check, offset)?;
-                }
-                stream.position += plain.len() as u64;
-                if !plain.is_empty() && stream.header.past_restart(stream.position) == 0 {
-                    stream.chain = Check::seed(&stream.header, stream.position);
-                    self.coders.restart(&stream.header);
-                }
+        let (payload, stored) = rest.split_at(block.payload_len);
+        self.coders.decode(stream.header.method, &block, payload, plain).map_err(|damage| {
+            match damage {
+                Damage::Table(fault) => Error::InvalidTable { offset, fault },
+                Damage::Payload => Error::InvalidPayload { offset },
             }
-            (Content::Element(element), Some(stream)) => {
-                if let Element::End { plain_len, coded_len } = element {
-                    compare(plain_len, stream.position, offset)?;
-                    let actual = offset + unit.len as u64 - stream.start;
-                    compare(coded_len.unwrap_or(actual), actual, offset)?;
-                }
-                let (payload, check) = rest.split_at(element.payload_len());
-                verify(
-                    Check::seed(&stream.header, stream.position).over(head, payload),
-                    check,
-                    offset,
-                )?;
-                if let Element::End { .. } = element {
-                    self.stream = None;
-                }
-            }
-            (Content::Element(_), None) => {
-                unreachable!("`peek` finds elements only inside a stream")
-            }
+        })?;
+        if stream.header.checksums {
+            self.chain = self.chain.over(head, plain).verify(stored, offset)?;
         }
-        self.offset += unit.len as u64;
+        if stream.advance(plain.len()) {
+            self.chain = stream.seed();
+            self.coders.restart(&stream.header);
+        }
+        self.place.offset += unit.len as u64;
         Ok(())
     }
 
-    fn start(&mut self, header: Header) -> Result<(), Error> {
-        let offset = self.offset;
-        match (header.table_id, self.coders.table.as_ref().map(TrainedTable::id)) {
+    /// Accepts a unit that is no block.
+    fn accept_framing(&mut self, unit: &Unit, input: &[u8]) -> Result<(), Error> {
+        match unit.content {
+            Content::Header(header) => {
+                self.enter(&Stream { header, start: self.place.offset, position: 0 })?;
+            }
+            Content::Element(_) => _ = self.place.verify(unit, input)?,
+        }
+        self.place.skip(unit);
+        Ok(())
+    }
+
+    /// Gets ready for the blocks that follow a restart point of `stream`.
+    fn enter(&mut self, stream: &Stream) -> Result<(), Error> {
+        let offset = stream.start;
+        match (stream.header.table_id, self.coders.table.as_ref().map(TrainedTable::id)) {
             (Some(id), None) => return Err(Error::MissingTable { offset, id }),
             (Some(id), Some(given)) if id != given => {
                 return Err(Error::WrongTable { offset, id, given });
             }
             _ => {}
         }
-        self.coders.restart(&header);
-        self.stream =
-            Some(Stream { header, start: offset, position: 0, chain: Check::seed(&header, 0) });
+        self.chain = stream.seed();
+        self.coders.restart(&stream.header);
         Ok(())
     }
 }
@@ -219,16 +172,4 @@ impl Coders {
             _ => Err(Damage::Payload),
         }
     }
-}
-
-#[inline]
-fn verify(computed: Check, stored: &[u8], offset: u64) -> Result<Check, Error> {
-    match LittleEndian::read_u32(stored) {
-        stored if stored == computed.0 => Ok(computed),
-        stored => Err(Error::ChecksumMismatch { offset, stored, computed: computed.0 }),
-    }
-}
-
-fn compare(stated: u64, actual: u64, offset: u64) -> Result<(), Error> {
-    if stated == actual { Ok(()) } else { Err(Error::LengthMismatch { offset, stated, actual }) }
 }

@@ -1,0 +1,118 @@
+//! Coded bytes read in, decoded on several threads, plain bytes read out.
+
+use std::io::{self, BufRead, Read};
+use std::num::NonZeroUsize;
+use std::vec::Vec;
+
+use super::decoder::ParallelDecoder;
+use crate::DecoderOptions;
+#[cfg(doc)]
+use crate::{HuffmanReader, ParallelWriter};
+
+/// A [`HuffmanReader`] that decodes several restart spans at once.
+///
+/// It gives the same bytes and the same errors in the same order. Its threads work as those of
+/// [`ParallelWriter`] do, and [`BufRead`] lends out their buffers without a copy.
+///
+/// # Sources that block
+///
+/// It calls `read` on `R` only from the caller's thread, and only after it has handed out every
+/// block that has arrived whole. So it never holds a block back, and blocks only where
+/// `HuffmanReader` would.
+///
+/// The threads share what one such call returns, which can be several spans for each of them.
+/// A file or a slice gives that much. A pipe or a socket gives less than one span at a time, and
+/// is then decoded by the caller's thread alone.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let coded = huffstream::compress(&vec![7; 5 << 20]);
+/// let mut plain = Vec::new();
+/// huffstream::ParallelReader::new(&coded[..]).read_to_end(&mut plain)?;
+/// assert_eq!(plain, vec![7; 5 << 20]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct ParallelReader<R> {
+    inner: R,
+    decoder: ParallelDecoder,
+}
+
+impl<R: Read> ParallelReader<R> {
+    /// A reader with the default options and a thread for each core. It does no I/O yet.
+    pub fn new(inner: R) -> Self {
+        Self::with_options(inner, DecoderOptions::new(), super::all_cores())
+    }
+
+    /// A reader with the given options, on at most `threads` threads, the caller's included. More
+    /// than 256 count as 256. It does no I/O yet.
+    pub fn with_options(inner: R, options: DecoderOptions, threads: NonZeroUsize) -> Self {
+        Self { inner, decoder: ParallelDecoder::new(options, threads) }
+    }
+}
+
+impl<R> ParallelReader<R> {
+    /// See [`HuffmanReader::reset`].
+    pub fn reset(&mut self, inner: R) -> R {
+        self.decoder.reset();
+        std::mem::replace(&mut self.inner, inner)
+    }
+
+    /// See [`HuffmanReader::into_inner`].
+    pub fn into_inner(self) -> R {
+        self.inner
+    }
+
+    /// See [`HuffmanReader::into_parts`].
+    pub fn into_parts(self) -> (R, Vec<u8>) {
+        (self.inner, self.decoder.read_ahead().to_vec())
+    }
+
+    /// See [`HuffmanReader::get_ref`].
+    pub fn get_ref(&self) -> &R {
+        &self.inner
+    }
+
+    /// See [`HuffmanReader::get_mut`].
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
+    }
+
+    /// See [`HuffmanReader::total_in`]. It moves on by up to a restart span at a time.
+    pub fn total_in(&self) -> u64 {
+        self.decoder.accepted()
+    }
+
+    /// See [`HuffmanReader::total_out`].
+    pub fn total_out(&self) -> u64 {
+        self.decoder.total_out
+    }
+}
+
+impl<R: Read> Read for ParallelReader<R> {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        if output.is_empty() {
+            return Ok(0);
+        }
+        let len = self.fill_buf()?.read(output)?;
+        self.consume(len);
+        Ok(len)
+    }
+}
+
+impl<R: Read> BufRead for ParallelReader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while !self.decoder.pull()? {
+            match self.inner.read(self.decoder.spare())? {
+                0 => return Ok(self.decoder.finish().map(|()| &[][..])?),
+                len => self.decoder.commit(len),
+            }
+        }
+        Ok(self.decoder.decoded())
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.decoder.consume(len);
+    }
+}

@@ -1,0 +1,170 @@
+//! Finds the restart point before a plain position, without decoding.
+//!
+//! Only a walk from the front proves that a stream starts at some offset: what looks like one from
+//! the back may be data stored inside another. So the walk from the back only gathers shortcuts,
+//! and one is taken when the walk from the front arrives at its start.
+
+use std::io::{self, Read, Seek};
+use std::vec::Vec;
+
+use super::StreamInfo;
+use super::source::Source;
+use crate::Error;
+use crate::frame::{Content, Element, INDEXED_END_LEN, IndexedStream, Place};
+
+/// The least coded bytes between remembered points, so that they take little memory beside them.
+const MARK_DISTANCE: u64 = 8 << 10;
+
+/// A place where decoding can start.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Point {
+    pub(super) place: Place,
+    /// The plain bytes before it, over all streams.
+    pub(super) position: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Map {
+    /// Points that the walk from the front has passed, in order.
+    marks: Vec<Point>,
+    /// The run of indexed streams that ends the input, last first. `None` until it is needed.
+    shortcuts: Option<Vec<IndexedStream>>,
+}
+
+impl Map {
+    /// The last point at or before the plain position `target`. Past the data, that is their end.
+    pub(super) fn locate<R: Read + Seek>(
+        &mut self,
+        source: &mut Source<R>,
+        target: u64,
+    ) -> io::Result<Point> {
+        let passed = self.marks.partition_point(|mark| mark.position <= target);
+        let mut point = self.marks[..passed].last().copied().unwrap_or_default();
+        let Point { mut place, mut position } = point;
+        while let Some(unit) = source.unit(&place, Place::head)? {
+            let shortcut = self.shortcut(source, &place)?;
+            let len = shortcut.map_or(unit.plain_len() as u64, |indexed| indexed.stream.position);
+            if len > target - position {
+                let Some(indexed) = shortcut else { break };
+                let place = look_up(source, &indexed, target - position)?;
+                let within = place.stream.map_or(0, |stream| stream.position);
+                return Ok(Point { place, position: position + within });
+            }
+            position += len;
+            if hop(source, &mut place, shortcut)? {
+                point = Point { place, position };
+                let last = self.marks.last().map_or(0, |mark| mark.place.offset);
+                if place.offset >= last + MARK_DISTANCE {
+                    self.marks.push(point);
+                }
+            }
+        }
+        Ok(point)
+    }
+
+    pub(super) fn streams<R: Read + Seek>(
+        &mut self,
+        source: &mut Source<R>,
+    ) -> io::Result<Vec<StreamInfo>> {
+        let (mut place, mut streams) = (Place::default(), Vec::new());
+        while let Some(unit) = source.unit(&place, Place::head)? {
+            let shortcut = self.shortcut(source, &place)?;
+            let ending = match unit.content {
+                Content::Element(Element::End { coded_len, .. }) => {
+                    place.stream.map(|stream| (stream, coded_len.is_some()))
+                }
+                _ => shortcut.map(|indexed| (indexed.stream, true)),
+            };
+            hop(source, &mut place, shortcut)?;
+            streams.extend(ending.map(|(stream, indexed)| StreamInfo {
+                plain_len: stream.position,
+                coded_len: place.offset - stream.start,
+                method: stream.header.method,
+                indexed,
+                table_id: stream.header.table_id,
+            }));
+        }
+        Ok(streams)
+    }
+
+    /// The indexed stream that starts at `place`, if it can be found from the back.
+    fn shortcut<R: Read + Seek>(
+        &mut self,
+        source: &mut Source<R>,
+        place: &Place,
+    ) -> io::Result<Option<IndexedStream>> {
+        if place.stream.is_some() {
+            return Ok(None);
+        }
+        let shortcuts = match &mut self.shortcuts {
+            Some(shortcuts) => shortcuts,
+            unknown => unknown.insert(walk_back(source)?),
+        };
+        let found = shortcuts.binary_search_by(|indexed| place.offset.cmp(&indexed.stream.start));
+        Ok(found.ok().map(|found| shortcuts[found]))
+    }
+}
+
+fn walk_back<R: Read + Seek>(source: &mut Source<R>) -> io::Result<Vec<IndexedStream>> {
+    let (mut end, mut streams) = (source.len()?, Vec::new());
+    while let Some(offset) = end.checked_sub(INDEXED_END_LEN as u64)
+        && let Some(&mark) = source.bytes(offset, INDEXED_END_LEN)?.first_chunk::<INDEXED_END_LEN>()
+        && let Some((start, _)) = IndexedStream::claim(&mark, end)
+        // No header is longer than the mark.
+        && let Some(indexed) = IndexedStream::new(source.bytes(start, mark.len())?, &mark, end)
+    {
+        streams.push(indexed);
+        end = start;
+    }
+    Ok(streams)
+}
+
+/// Moves `place` past the `shortcut`, or else one unit. Tells whether decoding can start there.
+fn hop<R: Read + Seek>(
+    source: &mut Source<R>,
+    place: &mut Place,
+    shortcut: Option<IndexedStream>,
+) -> io::Result<bool> {
+    if let Some(indexed) = shortcut {
+        place.offset = indexed.end;
+        return Ok(true);
+    }
+    let Some(unit) = source.unit(place, Place::head)? else { return Ok(true) };
+    // The end mark vouches for the lengths in all the heads before it.
+    if let Content::Element(Element::End { .. }) = unit.content {
+        source.unit(place, Place::peek)?;
+        place.verify(&unit, source.window())?;
+    }
+    Ok(place.skip(&unit))
+}
+
+/// The last restart point at or before `position`, which lies within the stream.
+fn look_up<R: Read + Seek>(
+    source: &mut Source<R>,
+    indexed: &IndexedStream,
+    position: u64,
+) -> io::Result<Place> {
+    let span = position / indexed.stream.header.span as u64;
+    let place = entry(source, indexed, span)?;
+    // A block's checksum covers its position. Without one, the entry before must lead here.
+    if !indexed.stream.header.checksums && span > 0 {
+        let mut walker = entry(source, indexed, span - 1)?;
+        while !hop(source, &mut walker, None)? {}
+        if walker.offset != place.offset {
+            return Err(Error::InvalidIndex { offset: indexed.block_for(span).offset }.into());
+        }
+    }
+    Ok(place)
+}
+
+fn entry<R: Read + Seek>(
+    source: &mut Source<R>,
+    indexed: &IndexedStream,
+    span: u64,
+) -> io::Result<Place> {
+    if span == 0 {
+        return Ok(indexed.first());
+    }
+    let input = source.bytes(indexed.block_for(span).offset, IndexedStream::max_block_len())?;
+    Ok(indexed.look_up(span, input)?)
+}
