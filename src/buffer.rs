@@ -21,6 +21,7 @@ impl Queue {
         self.end - self.start
     }
 
+    #[cfg(feature = "std")]
     #[inline]
     pub(crate) fn capacity(&self) -> usize {
         self.storage.capacity()

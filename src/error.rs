@@ -60,6 +60,8 @@ pub enum Error {
     InvalidIndex { offset: u64 },
     /// The output would pass the `limit` set in the options.
     OutputLimit { offset: u64, limit: u64 },
+    /// A message has at least `len` bytes where the codec allows `limit`.
+    MessageTooLong { offset: u64, len: u64, limit: u64 },
 }
 
 impl Error {
@@ -83,7 +85,8 @@ impl Error {
             | Self::ChecksumMismatch { offset, .. }
             | Self::LengthMismatch { offset, .. }
             | Self::InvalidIndex { offset }
-            | Self::OutputLimit { offset, .. } => offset,
+            | Self::OutputLimit { offset, .. }
+            | Self::MessageTooLong { offset, .. } => offset,
         }
     }
 }
@@ -122,6 +125,9 @@ impl fmt::Display for Error {
             Self::InvalidIndex { .. } => write!(f, "damaged index"),
             Self::OutputLimit { limit, .. } => {
                 write!(f, "the output passes the limit of {limit} bytes")
+            }
+            Self::MessageTooLong { len, limit, .. } => {
+                write!(f, "a message has at least {len} bytes where {limit} are allowed")
             }
         }?;
         write!(f, " (at byte {})", self.offset())

@@ -12,6 +12,8 @@ mod backend;
 pub mod bits;
 mod buffer;
 pub mod code;
+#[cfg(feature = "codec")]
+pub mod codec;
 mod error;
 mod frame;
 #[cfg(feature = "greedy")]
@@ -22,6 +24,8 @@ mod io;
 mod one_shot;
 mod options;
 mod order;
+#[cfg(feature = "tokio")]
+pub mod tokio;
 
 pub use backend::{Backend, ParseBackendError};
 pub use error::{Error, TableFault};
@@ -30,7 +34,10 @@ pub use huffman::{LoadTableError, TrainedTable};
 #[cfg(all(feature = "std", feature = "arithmetic"))]
 pub use io::ArithmeticWriter;
 #[cfg(feature = "std")]
-pub use io::{HuffmanReader, HuffmanWriter, SeekableReader, StreamInfo};
+pub use io::{
+    CompressReader, DecompressWriter, HuffmanDuplex, HuffmanReader, HuffmanWriter, SeekableReader,
+    StreamInfo,
+};
 #[cfg(feature = "parallel")]
 pub use io::{ParallelReader, ParallelWriter};
 pub use one_shot::{

@@ -9,15 +9,6 @@ use super::{Progress, Status};
 use crate::buffer::Queue;
 use crate::{DecoderOptions, Error};
 
-/// The least that a reader asks of its source.
-const MIN_READ: usize = 4 << 10;
-
-/// Enough beyond a long block to learn the next one's length, and little to move afterwards.
-const READ_AHEAD: usize = 64;
-
-/// How many times the bytes that have arrived a reader will make room for, whatever they claim.
-const MAX_GROWTH: usize = 8;
-
 /// The decoder behind every reader: slice in, slice out, and no I/O. It reads either method.
 ///
 /// A whole block in the input is decoded from where it lies, and straight into the output if that
@@ -163,12 +154,22 @@ impl Decoder {
     }
 }
 
-/// The adapters' side, which reads into the decoder's buffers and lends them out.
+/// The adapters' side, which passes output on from where it lies.
 impl Decoder {
     /// Accepts at most one unit from what is gathered and then `input`, which it advances. Its
     /// plain bytes go to `output` if they all fit. [`Self::decoded`] must be empty.
     #[inline]
     pub(crate) fn pull(&mut self, input: &mut &[u8], output: &mut [u8]) -> Result<Pull, Error> {
+        self.pull_into(input, |_| Ok(output))
+    }
+
+    /// [`Self::pull`] for a caller that sees the unit first, to find room for it or refuse it.
+    #[inline]
+    pub(crate) fn pull_into<'a>(
+        &mut self,
+        input: &mut &[u8],
+        output: impl FnOnce(&Unit) -> Result<&'a mut [u8], Error>,
+    ) -> Result<Pull, Error> {
         if let Some(error) = &self.failure {
             return Err(error.clone());
         }
@@ -176,9 +177,9 @@ impl Decoder {
             return Ok(Pull::End);
         }
         let pulled = match self.gather(input) {
-            Ok(Some(unit)) => {
-                self.accept(&unit, input, output).map(|produced| Pull::Unit { produced })
-            }
+            Ok(Some(unit)) => output(&unit)
+                .and_then(|output| self.accept(&unit, input, output))
+                .map(|produced| Pull::Unit { produced }),
             Ok(None) => Ok(Pull::NeedsInput),
             Err(error) => Err(error),
         };
@@ -253,14 +254,24 @@ impl Decoder {
         self.total_out += len as u64;
         len
     }
+}
+
+/// The side of an adapter that reads its input into the decoder's buffer.
+#[cfg(feature = "std")]
+impl Decoder {
+    /// Enough beyond a long block to learn the next one's length, and little to move afterwards.
+    const READ_AHEAD: usize = 64;
+
+    /// How many times the bytes that have arrived it makes room for, whatever they claim.
+    const MAX_GROWTH: usize = 8;
 
     /// Space to read the source into, after [`Pull::NeedsInput`]. [`Self::commit`] keeps it.
     #[inline]
     pub(crate) fn spare(&mut self) -> &mut [u8] {
         let held = self.gathered.len();
-        let wanted =
-            (self.needed + READ_AHEAD).min(self.gathered.capacity().max(MAX_GROWTH * held));
-        self.gathered.spare(wanted.max(MIN_READ) - held)
+        let wanted = (self.needed + Self::READ_AHEAD)
+            .min(self.gathered.capacity().max(Self::MAX_GROWTH * held));
+        self.gathered.spare(wanted.max(super::MIN_READ) - held)
     }
 
     #[inline]

@@ -120,7 +120,7 @@ impl Encoder {
         if self.finished {
             return 0;
         }
-        let room = self.composer.block_limit() - self.gathered.len();
+        let room = self.room();
         let taken = &input[..input.len().min(room)];
         let flush = if taken.len() == input.len() { flush } else { Flush::None };
         if taken.len() < room && flush == Flush::None {
@@ -134,6 +134,22 @@ impl Encoder {
         }
         self.total_in += taken.len() as u64;
         taken.len()
+    }
+
+    /// Takes a message up to the end of a block, and returns how much. If that was all of it, the
+    /// block is marked as its end.
+    #[cfg(feature = "codec")]
+    pub(crate) fn push_message(&mut self, message: &[u8]) -> usize {
+        let len = message.len().min(self.room());
+        self.compose(&message[..len], len == message.len());
+        self.total_in += len as u64;
+        len
+    }
+
+    /// The plain bytes that the current block still lacks.
+    #[inline]
+    fn room(&self) -> usize {
+        self.composer.block_limit() - self.gathered.len()
     }
 
     /// Composes what is gathered and `last` as one run of blocks.
@@ -165,6 +181,22 @@ impl Encoder {
     #[inline]
     pub(crate) fn is_finished(&self) -> bool {
         self.finished
+    }
+}
+
+/// The side of an adapter that reads its input into the encoder's buffer.
+#[cfg(feature = "std")]
+impl Encoder {
+    /// Space for more of the current block. It grows with the bytes that arrive.
+    pub(crate) fn spare(&mut self) -> &mut [u8] {
+        let wanted = self.gathered.capacity().max(2 * self.gathered.len()).max(super::MIN_READ);
+        self.gathered.spare(self.room().min(wanted - self.gathered.len()))
+    }
+
+    /// Keeps the first `len` of [`Self::spare`]. A [`Self::push`] must follow, if only of nothing.
+    pub(crate) fn commit(&mut self, len: usize) {
+        self.gathered.commit(len);
+        self.total_in += len as u64;
     }
 }
 

@@ -28,6 +28,10 @@ pub(crate) use {
     place::{Content, Place, Unit},
 };
 
+/// The least that a reader asks of its source.
+#[cfg(feature = "std")]
+const MIN_READ: usize = 4 << 10;
+
 /// What one call of an [`Encoder`] or a [`Decoder`] did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

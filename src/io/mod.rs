@@ -2,6 +2,11 @@
 
 #[cfg(feature = "arithmetic")]
 mod arithmetic_writer;
+mod compress_reader;
+mod decompress_writer;
+pub(crate) mod drive;
+mod duplex;
+mod outlet;
 #[cfg(feature = "parallel")]
 mod parallel;
 mod reader;
@@ -11,6 +16,9 @@ mod writer;
 
 #[cfg(feature = "arithmetic")]
 pub use arithmetic_writer::ArithmeticWriter;
+pub use compress_reader::CompressReader;
+pub use decompress_writer::DecompressWriter;
+pub use duplex::HuffmanDuplex;
 #[cfg(feature = "parallel")]
 pub use parallel::{ParallelReader, ParallelWriter};
 pub use reader::HuffmanReader;

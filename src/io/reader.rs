@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 use std::vec::Vec;
 
-use crate::frame::Pull;
+use super::drive;
 use crate::{Decoder, DecoderOptions};
 
 /// Decompresses the streams that it reads from `R`, of either method.
@@ -38,24 +38,6 @@ impl<R: Read> HuffmanReader<R> {
     /// A reader with the given options. It does no I/O yet.
     pub fn with_options(inner: R, options: DecoderOptions) -> Self {
         Self { inner, decoder: Decoder::with_options(options) }
-    }
-
-    /// Goes on until there are plain bytes or the input ends. Returns how many went straight to
-    /// `output`.
-    #[inline]
-    fn fill(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        while self.decoder.decoded().is_empty() {
-            match self.decoder.pull(&mut &[][..], output)? {
-                Pull::Unit { produced: 0 } => {}
-                Pull::Unit { produced } => return Ok(produced),
-                Pull::End => break,
-                Pull::NeedsInput => match self.inner.read(self.decoder.spare())? {
-                    0 => return Ok(self.decoder.finish().map(|()| 0)?),
-                    len => self.decoder.commit(len),
-                },
-            }
-        }
-        Ok(0)
     }
 }
 
@@ -118,21 +100,14 @@ impl<R> HuffmanReader<R> {
 impl<R: Read> Read for HuffmanReader<R> {
     #[inline]
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        if output.is_empty() {
-            return Ok(0);
-        }
-        match self.fill(output)? {
-            0 => Ok(self.decoder.drain_into(output)),
-            produced => Ok(produced),
-        }
+        drive::read(&mut self.decoder, output, &mut self.inner)
     }
 }
 
 impl<R: Read> BufRead for HuffmanReader<R> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.fill(&mut [])?;
-        Ok(self.decoder.decoded())
+        drive::fill_buf(&mut self.decoder, &mut self.inner)
     }
 
     #[inline]

@@ -93,6 +93,10 @@ impl<W: Write> HuffmanWriter<W> {
     pub fn total_out(&self) -> u64 {
         self.0.encoder.total_out()
     }
+
+    pub(super) fn encoder(&self) -> &Encoder {
+        &self.0.encoder
+    }
 }
 
 impl<W: Write> Write for HuffmanWriter<W> {

@@ -10,7 +10,7 @@ use super::MIN_JOB;
 use super::crew::{Crew, Job};
 use crate::buffer::Queue;
 use crate::frame::{Composer, Header};
-use crate::io::sink::Encode;
+use crate::io::drive::Encode;
 use crate::{EncoderOptions, Flush};
 
 pub(super) struct ParallelEncoder {

@@ -1,0 +1,183 @@
+//! Whole messages over `tokio_util::codec::Framed`.
+
+use std::io::{self, ErrorKind};
+
+use bytes::{Buf, Bytes, BytesMut};
+use tokio_util::codec;
+
+use crate::frame::{Content, Element, Pull};
+use crate::{Decoder, DecoderOptions, Encoder, EncoderOptions, Error};
+
+const DEFAULT_MAX_LEN: usize = 8 << 20;
+
+/// Compresses messages and keeps their boundaries. It takes the place of `LengthDelimitedCodec`.
+///
+/// One message in gives the same message out, an empty one too. Tables and adaptive models carry
+/// over from message to message, which is what makes short ones shrink. So a codec serves one
+/// connection, and every message that it encodes must reach the peer, in order.
+///
+/// A close inside a message gives `UnexpectedEof`, and a close between messages is a clean end.
+/// An encoder is never told of a close, so it writes no end mark: **whole messages lost at the end
+/// go unnoticed**. A [`HuffmanReader`](crate::HuffmanReader) given its output yields the messages
+/// joined, then `UnexpectedEof`.
+///
+/// ```
+/// use bytes::Bytes;
+/// use futures_util::{SinkExt, StreamExt};
+/// use huffstream::codec::HuffmanCodec;
+/// use tokio_util::codec::Framed;
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> std::io::Result<()> {
+/// let (near, far) = tokio::io::duplex(1024);
+/// let mut client = Framed::new(near, HuffmanCodec::new());
+/// let mut server = Framed::new(far, HuffmanCodec::new());
+/// client.send(Bytes::from("abracadabra")).await?;
+/// assert_eq!(server.next().await.unwrap()?, "abracadabra");
+/// # Ok(())
+/// # }
+/// ```
+#[derive(Debug)]
+pub struct HuffmanCodec {
+    encoder: Encoder,
+    decoder: Decoder,
+    message: Message,
+}
+
+impl HuffmanCodec {
+    /// A codec with the default options, for messages of up to 8 MiB.
+    pub fn new() -> Self {
+        Self::with_options(EncoderOptions::new(), DecoderOptions::new())
+    }
+
+    /// A codec with the given options. It sends with either method, and receives both.
+    ///
+    /// [`DecoderOptions::limit`] counts all messages together. For a limit on each, see
+    /// [`set_max_frame_length`](Self::set_max_frame_length).
+    pub fn with_options(sending: EncoderOptions, receiving: DecoderOptions) -> Self {
+        Self {
+            // With no end mark to follow, an index would only grow.
+            encoder: Encoder::with_options(sending.index(false)),
+            decoder: Decoder::with_options(receiving),
+            message: Message { plain: BytesMut::new(), max_len: DEFAULT_MAX_LEN, begun: false },
+        }
+    }
+
+    /// The most plain bytes in a message, sent or received.
+    pub fn max_frame_length(&self) -> usize {
+        self.message.max_len
+    }
+
+    /// Sets the most plain bytes in a message. A longer one gives [`Error::MessageTooLong`].
+    ///
+    /// Sending one fails with `InvalidInput` and changes nothing. Receiving one fails with
+    /// `InvalidData`, for good, before the block that passes the limit is decoded.
+    pub fn set_max_frame_length(&mut self, bytes: usize) {
+        self.message.max_len = bytes;
+    }
+}
+
+impl Default for HuffmanCodec {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl codec::Encoder<Bytes> for HuffmanCodec {
+    type Error = io::Error;
+
+    fn encode(&mut self, message: Bytes, coded: &mut BytesMut) -> io::Result<()> {
+        self.message
+            .admit(message.len(), self.encoder.total_out())
+            .map_err(|error| io::Error::new(ErrorKind::InvalidInput, error))?;
+        let mut rest = &message[..];
+        loop {
+            rest = &rest[self.encoder.push_message(rest)..];
+            coded.extend_from_slice(self.encoder.pending());
+            self.encoder.advance(self.encoder.pending().len());
+            if rest.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl codec::Decoder for HuffmanCodec {
+    type Item = BytesMut;
+    type Error = io::Error;
+
+    fn decode(&mut self, coded: &mut BytesMut) -> io::Result<Option<BytesMut>> {
+        loop {
+            let (mut rest, offset) = (&coded[..], self.decoder.accepted());
+            let mut last_len = None;
+            let pulled = self.decoder.pull_into(&mut rest, |unit| {
+                if let Content::Element(Element::Block(block)) = unit.content {
+                    last_len = block.ends_message.then_some(block.plain_len);
+                }
+                self.message.space_for(unit.content, offset)
+            });
+            coded.advance(coded.len() - rest.len());
+            match pulled? {
+                // A block that the output limit cut short produces nothing; the next pull fails.
+                Pull::Unit { produced } if last_len == Some(produced) => {
+                    self.message.begun = false;
+                    return Ok(Some(self.message.plain.split()));
+                }
+                Pull::Unit { .. } => {}
+                Pull::NeedsInput | Pull::End => return Ok(None),
+            }
+        }
+    }
+
+    fn decode_eof(&mut self, coded: &mut BytesMut) -> io::Result<Option<BytesMut>> {
+        let message = self.decode(coded)?;
+        if message.is_none() && (self.message.begun || !self.decoder.read_ahead().is_empty()) {
+            self.decoder.finish()?;
+        }
+        Ok(message)
+    }
+}
+
+/// The message being received.
+struct Message {
+    plain: BytesMut,
+    max_len: usize,
+    /// Whether any of it has arrived. A stream's header is part of its first message.
+    begun: bool,
+}
+
+impl Message {
+    fn admit(&self, len: usize, offset: u64) -> Result<(), Error> {
+        if len > self.max_len {
+            let (len, limit) = (len as u64, self.max_len as u64);
+            return Err(Error::MessageTooLong { offset, len, limit });
+        }
+        Ok(())
+    }
+
+    /// Where the plain bytes of the unit at `offset` go.
+    fn space_for(&mut self, content: Content, offset: u64) -> Result<&mut [u8], Error> {
+        let held = self.plain.len();
+        match content {
+            Content::Header(_) => self.begun = true,
+            Content::Element(Element::Block(block)) => {
+                self.admit(held + block.plain_len, offset)?;
+                self.plain.resize(held + block.plain_len, 0);
+                self.begun = true;
+            }
+            Content::Element(Element::Skippable { .. }) => {}
+            // A byte writer's stream, which marks no messages.
+            Content::Element(Element::End { .. }) if held > 0 => {
+                return Err(Error::Truncated { offset });
+            }
+            Content::Element(Element::End { .. }) => self.begun = false,
+        }
+        Ok(&mut self.plain[held..])
+    }
+}
+
+impl core::fmt::Debug for Message {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "{} of at most {} bytes", self.plain.len(), self.max_len)
+    }
+}

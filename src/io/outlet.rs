@@ -1,0 +1,61 @@
+//! The inner writer of a blocking adapter that has work to do when dropped.
+
+use std::io::{self, ErrorKind, Write};
+
+use super::drive;
+
+#[derive(Debug)]
+pub(super) struct Outlet<W> {
+    /// `None` only while a method that consumes the adapter drops it.
+    inner: Option<W>,
+    /// Whether the latest call on `inner` failed or panicked.
+    failed: bool,
+}
+
+const PRESENT: &str = "the inner writer is taken only on the way to a drop";
+
+impl<W: Write> Outlet<W> {
+    pub(super) fn new(inner: W) -> Self {
+        Self { inner: Some(inner), failed: false }
+    }
+
+    pub(super) fn get_ref(&self) -> &W {
+        self.inner.as_ref().expect(PRESENT)
+    }
+
+    #[inline]
+    pub(super) fn get_mut(&mut self) -> &mut W {
+        self.inner.as_mut().expect(PRESENT)
+    }
+
+    pub(super) fn take(&mut self) -> W {
+        self.inner.take().expect(PRESENT)
+    }
+
+    /// Whether a drop may still write.
+    pub(super) fn is_sound(&self) -> bool {
+        self.inner.is_some() && !self.failed && !std::thread::panicking()
+    }
+
+    /// Writes at least one of `bytes`.
+    #[inline]
+    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.call(|inner| inner.write(bytes).and_then(drive::nonzero))
+    }
+
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        self.call(W::flush)
+    }
+
+    /// Repeats an interrupted call, since nobody could retry `finish` or a drop.
+    #[inline]
+    fn call<T>(&mut self, call: impl Fn(&mut W) -> io::Result<T>) -> io::Result<T> {
+        self.failed = true;
+        loop {
+            match call(self.get_mut()) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                result => return result.inspect(|_| self.failed = false),
+            }
+        }
+    }
+}
