@@ -64,6 +64,7 @@ pub struct EncoderOptions {
     pub(crate) block_size: usize,
     pub(crate) restart_span: Option<usize>,
     pub(crate) index: bool,
+    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only blocking writers read it"))]
     pub(crate) finish_on_drop: bool,
     pub(crate) backend: Backend,
 }
