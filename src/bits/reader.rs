@@ -6,6 +6,8 @@ use std::io::{self, ErrorKind, Read};
 
 use super::{BitOrder, CAPACITY, Unpacker};
 
+const AHEAD: u32 = 16;
+
 /// Reads bits from `R` in the order `O`, through a buffer.
 ///
 /// It turns to `R` only when the buffer lacks a bit that was asked for, so it never waits for more
@@ -27,6 +29,8 @@ pub struct BitReader<R, O> {
     /// The unread bits of the buffer are those from `next_bit` to the end of byte `filled - 1`.
     next_bit: usize,
     filled: usize,
+    /// A copy of the next [`AHEAD`] bits, so that a table look-up need not wait for a load.
+    ahead: u64,
     bytes_dropped: u64,
     order: PhantomData<O>,
 }
@@ -35,7 +39,15 @@ impl<R: Read, O: BitOrder> BitReader<R, O> {
     /// Wraps `inner`. The order is [`Msb`](super::Msb) or [`Lsb`](super::Lsb).
     pub fn new(inner: R, _order: O) -> Self {
         let buffer = Box::new([0; _]);
-        Self { inner, buffer, next_bit: 0, filled: 0, bytes_dropped: 0, order: PhantomData }
+        Self {
+            inner,
+            buffer,
+            next_bit: 0,
+            filled: 0,
+            ahead: 0,
+            bytes_dropped: 0,
+            order: PhantomData,
+        }
     }
 
     /// Reads one bit.
@@ -88,7 +100,7 @@ impl<R: Read, O: BitOrder> BitReader<R, O> {
 
     /// Skips the rest of the current byte, if one is begun.
     pub fn align(&mut self) {
-        self.next_bit = self.next_bit.next_multiple_of(8);
+        self.consume(self.buffered() % 8);
     }
 
     /// The number of bits read or skipped so far.
@@ -120,18 +132,33 @@ impl<R: Read, O: BitOrder> BitReader<R, O> {
     /// The `count` bits, at most 32, that come after the next `skip`. Unbuffered ones are zero.
     #[inline]
     pub(crate) fn look(&self, skip: u32, count: u32) -> u64 {
-        let start = self.next_bit + skip as usize;
-        let bytes = self.buffer.get(start / 8..self.filled).unwrap_or_default();
-        let mut unpacker = Unpacker::<O>::new(bytes);
-        unpacker.refill();
-        unpacker.consume(start as u32 % 8);
-        unpacker.peek(count)
+        if skip == 0 && count <= AHEAD {
+            O::front(self.ahead, count)
+        } else {
+            self.unpacker(skip).peek(count)
+        }
     }
 
     /// Drops `count` bits, which must be buffered.
     #[inline]
     pub(crate) fn consume(&mut self, count: u32) {
+        // For a short step, loading from the old position can begin before `count` is known.
+        let (skip, shift) = if count <= 32 { (0, count) } else { (count, 0) };
+        let mut unpacker = self.unpacker(skip);
+        unpacker.consume(shift);
+        self.ahead = O::enqueue(unpacker.peek(AHEAD), AHEAD);
         self.next_bit += count as usize;
+    }
+
+    /// An unpacker that holds at least the 48 bits after the next `skip`.
+    #[inline]
+    fn unpacker(&self, skip: u32) -> Unpacker<'_, O> {
+        let start = self.next_bit + skip as usize;
+        let bytes = self.buffer.get(start / 8..self.filled).unwrap_or_default();
+        let mut unpacker = Unpacker::new(bytes);
+        unpacker.refill();
+        unpacker.consume(start as u32 % 8);
+        unpacker
     }
 
     /// Buffers more bits, or returns `false` at the end of the input.
@@ -146,6 +173,7 @@ impl<R: Read, O: BitOrder> BitReader<R, O> {
             match self.inner.read(&mut self.buffer[self.filled..]) {
                 Ok(len) => {
                     self.filled += len;
+                    self.ahead = O::enqueue(self.unpacker(0).peek(AHEAD), AHEAD);
                     return Ok(len > 0);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}

@@ -7,7 +7,7 @@ use std::io::{self, ErrorKind, Write};
 use super::packer::{Cursor, Packer};
 use super::{BitOrder, CAPACITY};
 
-/// Room past [`CAPACITY`] for the longest single write, 128 bits, and the packer's whole-word store.
+/// Room past [`CAPACITY`] for the longest single write, 128 bits, and a whole-word store.
 const SLACK: usize = 16 + 8;
 
 /// The bits that fill up a partial byte.

@@ -66,8 +66,8 @@ impl<S> Codebook<S> {
     ///
     /// # Errors
     ///
-    /// [`Error::UnusedWord`], `UnexpectedEof` if the input ends before a word does, and any error of
-    /// the reader. No bits are then consumed.
+    /// [`Error::UnusedWord`], `UnexpectedEof` if the input ends before a word does, and any error
+    /// of the reader. No bits are then consumed.
     #[inline]
     pub fn decode<O: BitOrder>(&self, reader: &mut BitReader<impl Read, O>) -> io::Result<&S> {
         let table = &self.tables.short_words[usize::from(O::TOP_FIRST)];

@@ -20,8 +20,8 @@ pub fn lengths(counts: &[u64]) -> Vec<u8> {
 ///
 /// # Errors
 ///
-/// [`Error::LimitTooSmall`] if there are not enough words of `limit` bits, and [`Error::TooLong`] if
-/// it is over [`MAX_LENGTH`].
+/// [`Error::LimitTooSmall`] if there are not enough words of `limit` bits, and [`Error::TooLong`]
+/// if it is over [`MAX_LENGTH`].
 ///
 /// ```
 /// assert_eq!(huffstream::code::limited_lengths(&[8, 4, 0, 2, 1, 1], 3)?, [1, 3, 0, 3, 3, 3]);
@@ -40,54 +40,58 @@ pub fn limited_lengths(counts: &[u64], limit: u8) -> Result<Vec<u8>, Error> {
 }
 
 fn lengths_within(counts: &[u64], limit: u8) -> Vec<u8> {
-    // Sorting bare counts moves less memory, and is quicker still when many are equal.
-    let mut sorted: Vec<u64> = Vec::with_capacity(counts.len() + LOOKAHEAD);
-    sorted.extend(counts.iter().filter(|&&count| count > 0));
-    sorted.sort_unstable();
-    if sorted.len() < 2 {
+    if counts.iter().filter(|&&count| count > 0).nth(1).is_none() {
         return counts.iter().map(|&count| u8::from(count > 0)).collect();
     }
 
-    let total: u128 = sorted.iter().map(|&count| u128::from(count)).sum();
-    let mut levels = if total < u128::from(u64::MAX / u64::from(MAX_LENGTH)) {
-        find_levels(sorted, limit)
-    } else {
-        find_levels(sorted.into_iter().map(u128::from).collect(), limit)
+    // Much of the time goes into touching fresh memory, so narrow weights pay.
+    let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
+    let mut levels = match (total * u128::from(MAX_LENGTH)).ilog2() {
+        ..32 => find_levels::<u32>(counts, limit),
+        32..64 => find_levels::<u64>(counts, limit),
+        _ => find_levels::<u128>(counts, limit),
     };
 
-    // Backwards, so that where equal counts get different lengths the later symbols get the longer.
     let mut lengths = vec![0; counts.len()];
-    for (length, &count) in lengths.iter_mut().zip(counts).rev().filter(|(_, count)| **count > 0) {
-        let depth = levels.partition_point(|level| level.heaviest >= count);
-        *length = depth as u8;
-        for level in levels[..depth].iter_mut().rev().take_while(|level| level.heaviest == count) {
-            *length -= u8::from(level.ties == 0);
-            level.ties = level.ties.saturating_sub(1);
+    // In a large alphabet most counts are small, and their levels are worth remembering.
+    let mut known = [None; 256];
+    // Backwards, so that of equal counts the later symbols get the longer lengths.
+    for (length, &count) in lengths.iter_mut().zip(counts).rev() {
+        let mut unknown = None;
+        let memo = if count < 256 { &mut known[count as usize] } else { &mut unknown };
+        let search = || levels.partition_point(|level| level.heaviest >= count) - 1;
+        let deepest = *memo.get_or_insert_with(search);
+        let level = &mut levels[deepest];
+        *length = level.length;
+        level.ties -= usize::from(count == level.heaviest);
+        if level.ties == 0 {
+            (level.heaviest, level.ties, *memo) = (count - 1, usize::MAX, None);
         }
     }
     lengths
 }
 
-/// The symbols whose words reach some length: all lighter than `heaviest`, and `ties` equal to it.
+/// The symbols of one length: `ties` of those whose count is `heaviest`, and all lighter ones that
+/// no deeper level takes.
 struct Level {
+    length: u8,
     heaviest: u64,
     ties: usize,
 }
 
-/// The levels from length 1 on, for two or more ascending counts.
-fn find_levels<W: Weight + Into<u128>>(mut leaves: Vec<W>, limit: u8) -> Vec<Level> {
+/// The levels that hold two or more symbols, from the top, and then one for zero counts.
+fn find_levels<W: Weight>(counts: &[u64], limit: u8) -> Vec<Level> {
+    // Sorting bare counts moves less memory, and is quicker still when many are equal.
+    let mut leaves = Vec::with_capacity(counts.len() + LOOKAHEAD);
+    leaves.extend(counts.iter().filter(|&&count| count > 0).map(|&count| W::from_u64(count)));
+    leaves.sort_unstable();
     let len = leaves.len();
     leaves.extend([W::END; LOOKAHEAD]);
-    let (mut nodes, mut nodes_used) = (vec![W::END; leaves.len()], vec![0; len]);
+    let (mut nodes, mut nodes_used) = (vec![W::END; leaves.len()], vec![W::default(); len]);
     let joins = Joins::new(&leaves, &mut nodes, &mut nodes_used);
 
-    let mut levels = Vec::new();
-    let visit = |reaching: usize| {
-        if let Some(&heaviest) = leaves[..reaching].last() {
-            let ties = reaching - leaves.partition_point(|&leaf| leaf < heaviest);
-            levels.push(Level { heaviest: heaviest.into() as u64, ties });
-        }
-    };
+    let mut reaching = Vec::new();
+    let visit = |leaves| reaching.push(leaves);
     if joins.depth() <= limit.into() {
         joins.lengths(visit);
     } else {
@@ -95,5 +99,13 @@ fn find_levels<W: Weight + Into<u128>>(mut leaves: Vec<W>, limit: u8) -> Vec<Lev
         let (mut spare, mut log) = (vec![W::END; leaves.len()], vec![0; windows.joins()]);
         joins.limited_lengths(&windows, &mut spare, &mut log, visit);
     }
-    levels
+    reaching.push(0);
+
+    let runs = reaching.windows(2).map(|pair| &leaves[pair[1]..pair[0]]);
+    let levels = runs.zip(1..).filter_map(|(run, length)| {
+        let heaviest = *run.last()?;
+        let ties = run.len() - run.partition_point(|&count| count < heaviest);
+        Some(Level { length, heaviest: heaviest.to_u64(), ties })
+    });
+    levels.chain([Level { length: 0, heaviest: 0, ties: usize::MAX }]).collect()
 }

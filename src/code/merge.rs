@@ -13,21 +13,41 @@ use super::MAX_LENGTH;
 /// Spare entries at the end of each queue, since two joins look four entries ahead.
 pub(super) const LOOKAHEAD: usize = 4;
 
-/// An integer wide enough for [`MAX_LENGTH`] times the sum of all counts.
+/// An integer wide enough for [`MAX_LENGTH`] times the sum of all counts, and so for any index.
 pub(super) trait Weight:
     Copy + Default + Ord + Add<Output = Self> + Sub<Output = Self>
 {
     /// Marks the end of a queue.
     const END: Self;
+
+    /// Converts a count or an index, which fits.
+    fn from_u64(value: u64) -> Self;
+
+    /// The inverse of `from_u64`.
+    fn to_u64(self) -> u64;
+
+    fn index(self) -> usize {
+        self.to_u64() as usize
+    }
 }
 
-impl Weight for u64 {
-    const END: Self = Self::MAX;
+macro_rules! impl_weight {
+    ($($integer:ty),*) => {$(
+        impl Weight for $integer {
+            const END: Self = Self::MAX;
+
+            fn from_u64(value: u64) -> Self {
+                value as _
+            }
+
+            fn to_u64(self) -> u64 {
+                self as _
+            }
+        }
+    )*};
 }
 
-impl Weight for u128 {
-    const END: Self = Self::MAX;
-}
+impl_weight!(u32, u64, u128);
 
 /// The next entries of the two queues.
 struct Fronts<'a, W> {
@@ -64,7 +84,7 @@ pub(super) struct Joins<'a, W> {
     leaves: &'a [W],
     nodes: &'a mut [W],
     /// How many nodes the first `k` joins took, for each `k` below the number of leaves.
-    nodes_used: &'a [usize],
+    nodes_used: &'a [W],
 }
 
 impl<'a, W: Weight> Joins<'a, W> {
@@ -73,28 +93,28 @@ impl<'a, W: Weight> Joins<'a, W> {
     /// `leaves` ascends and `nodes` is empty; both are filled up with [`Weight::END`] to
     /// [`LOOKAHEAD`] entries more than that.
     #[inline]
-    pub fn new(leaves: &'a [W], nodes: &'a mut [W], nodes_used: &'a mut [usize]) -> Self {
+    pub fn new(leaves: &'a [W], nodes: &'a mut [W], nodes_used: &'a mut [W]) -> Self {
         let mut used = 0;
-        nodes_used[0] = 0;
+        nodes_used[0] = W::default();
         for (step, after) in nodes_used[1..].iter_mut().enumerate() {
             let (weight, taken) = Fronts::new(leaves, nodes, step, used).lightest(2);
             nodes[step] = weight;
             used += taken;
-            *after = used;
+            *after = W::from_u64(used as u64);
         }
         Self { leaves, nodes, nodes_used }
     }
 
     /// The weight of a node, and the leaves and nodes that are its two children.
     pub fn node(&self, step: usize) -> (W, Range<usize>, Range<usize>) {
-        let nodes = self.nodes_used[step]..self.nodes_used[step + 1];
+        let nodes = self.nodes_used[step].index()..self.nodes_used[step + 1].index();
         (self.nodes[step], 2 * step - nodes.start..2 * (step + 1) - nodes.end, nodes)
     }
 
     /// For each depth from 0, the number of nodes at least that deep, until there are none.
     fn levels(&self) -> impl Iterator<Item = usize> {
         let root = self.nodes_used.len() - 1;
-        core::iter::successors(Some(root), |&nodes| Some(self.nodes_used[nodes]))
+        core::iter::successors(Some(root), |&nodes| Some(self.nodes_used[nodes].index()))
             .take_while(|&nodes| nodes > 0)
     }
 
@@ -107,7 +127,7 @@ impl<'a, W: Weight> Joins<'a, W> {
     /// They are always the lightest ones.
     #[inline]
     pub fn lengths(&self, mut visit: impl FnMut(usize)) {
-        self.levels().for_each(|nodes| visit(2 * nodes - self.nodes_used[nodes]));
+        self.levels().for_each(|nodes| visit(2 * nodes - self.nodes_used[nodes].index()));
     }
 
     /// The joins that each pass of package-merge has to make, deepest pass first, for a limit that
@@ -147,7 +167,7 @@ impl<'a, W: Weight> Joins<'a, W> {
         packages[..LOOKAHEAD].fill(W::END);
         let mut logged = 0;
         for window in windows.ranges() {
-            let mut used = self.nodes_used[window.start];
+            let mut used = self.nodes_used[window.start].index();
             // Each join waits for the one before it, so it pays to make two at a time.
             let (pairs, last) = next[window.clone()].as_chunks_mut();
             let (entries, last_entry) = log[logged..][..window.len()].as_chunks_mut();
@@ -174,7 +194,7 @@ impl<'a, W: Weight> Joins<'a, W> {
             logged -= window.len();
             let shared = chosen.min(window.start);
             let own = log[logged..][..chosen - shared].iter().map(|&taken| usize::from(taken));
-            let below = self.nodes_used[shared] + own.sum::<usize>();
+            let below = self.nodes_used[shared].index() + own.sum::<usize>();
             visit(2 * chosen - below);
             chosen = below;
         }

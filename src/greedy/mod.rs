@@ -21,8 +21,8 @@ pub use schedule::{ReversedActivity, Schedule, select_activities, shortest_job_f
 /// advances, so looking at k of n costs O(n + k log n).
 ///
 /// The result is optimal if some best solution always contains the first feasible candidate, and
-/// what is left after taking it is a smaller problem of the same kind. That has to be shown for each
-/// problem: the purse below pays 17 with the fewest coins, but one of 4, 3, 3, 1 and 1 would
+/// what is left after taking it is a smaller problem of the same kind. That has to be shown for
+/// each problem: the purse below pays 17 with the fewest coins, but one of 4, 3, 3, 1 and 1 would
 /// pay 6 with three where two are enough.
 ///
 /// ```

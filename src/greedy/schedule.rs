@@ -70,7 +70,7 @@ pub struct Schedule {
     pub total_time: u128,
 }
 
-/// The order in which to serve jobs, one at a time, so that they spend the least time in the system.
+/// The order in which to serve jobs, one at a time, for the least total time in the system.
 ///
 /// If a job comes just before a shorter one, swapping them brings the shorter forward by more than
 /// it holds the longer back, and moves no other. So only an ascending order can't be improved.

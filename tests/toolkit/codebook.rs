@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Read};
 
 use huffstream::bits::{BitOrder, BitReader, Lsb, Msb};
 use huffstream::code::{self, Codebook, Error};
+use proptest::collection::btree_map;
 use proptest::prelude::*;
 
 use crate::support::{Fitful, Silent, cause, fibonacci, persist, seeded, written};
@@ -35,7 +36,7 @@ proptest! {
 
     #[test]
     fn codes_from_counts_round_trip(
-        counts in prop::collection::btree_map("[a-e]{0,12}", (0..40).prop_map(|n| 1u64 << n), 2..200),
+        counts in btree_map("[a-e]{0,12}", (0..40).prop_map(|n| 1u64 << n), 2..200),
         limit in 8..=32u8,
         step in 1..50usize,
     ) {

@@ -7,7 +7,7 @@ fn cost(counts: &[u64], lengths: &[u8]) -> u128 {
     counts.iter().zip(lengths).map(|(&count, &bits)| u128::from(count) * u128::from(bits)).sum()
 }
 
-/// The least cost over every choice of lengths up to `limit` that fits in `room` words of `limit` bits.
+/// The least cost of any lengths up to `limit` that fit in `room` words of `limit` bits.
 fn brute_force(counts: &[u64], limit: u8, room: u64) -> Option<u128> {
     match counts {
         [] => Some(0),
