@@ -79,7 +79,8 @@ struct Level {
     ties: usize,
 }
 
-/// The levels that hold two or more symbols, from the top, and then one for zero counts.
+/// The levels that have leaves, from the top, and then one for zero counts.
+/// At least two counts are not zero.
 fn find_levels<W: Weight>(counts: &[u64], limit: u8) -> Vec<Level> {
     // Sorting bare counts moves less memory, and is quicker still when many are equal.
     let mut leaves = Vec::with_capacity(counts.len() + LOOKAHEAD);
