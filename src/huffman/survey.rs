@@ -6,7 +6,7 @@ use super::tally::Tally;
 use crate::{Level, Planes};
 
 /// The bytes that [`Level::Default`] counts in a block.
-const SAMPLE: usize = 16 << 10;
+const SAMPLE: usize = 8 << 10;
 
 /// What a plane costs besides its table and code words, in bits: its kind and its padding.
 const PLANE_OVERHEAD: usize = 8 * 12;

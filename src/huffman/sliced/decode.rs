@@ -8,7 +8,7 @@ use super::{SLICE, buffer_len, last_word_mask, whole_chunks};
 use crate::Backend;
 use crate::buffer::Scratch;
 use crate::huffman::Damage;
-use crate::huffman::kernels::{CHUNK, Kernels, Window, padded, window, with_kernels};
+use crate::huffman::kernels::{CHUNK, Kernels, MAX_WIDTH, Window, padded, window, with_kernels};
 use crate::huffman::table::Table;
 
 /// Fills `plain` from the front of `coded`, and moves past what it used.
@@ -141,49 +141,43 @@ enum Zeros<'a> {
 }
 
 #[inline(always)]
-fn merge<K: Kernels>(
-    kernels: K,
-    bitmap: Bitmap<'_>,
-    zeros: Zeros<'_>,
-    ones: &[u8],
-    out: &mut [u8],
-) {
-    let (mut at, mut taken) = (0, 0);
+fn merge<K: Kernels>(kernels: K, bitmap: Bitmap<'_>, mut zeros: Zeros<'_>, mut ones: &[u8], out: &mut [u8]) {
     for (&word, out) in bitmap.words.iter().zip(out.as_chunks_mut().0) {
-        let bits = u64::from_le_bytes(word);
-        kernels.store(merge_chunk(kernels, bits, zeros, at - taken, window(ones, taken)), out);
-        (at, taken) = (at + CHUNK, taken + bits.count_ones() as usize);
+        kernels.store(merge_chunk(kernels, u64::from_le_bytes(word), &mut zeros, &mut ones), out);
     }
-    let last = merge_chunk(kernels, bitmap.last, zeros, at - taken, window(ones, taken));
-    kernels.store_clipped(last, out, at);
+    let last = merge_chunk(kernels, bitmap.last, &mut zeros, &mut ones);
+    kernels.store_clipped(last, out, CHUNK * bitmap.words.len());
 }
 
+/// Merges from the front of both sides, and moves past what it took.
 #[inline(always)]
-fn merge_chunk<K: Kernels>(
-    kernels: K,
-    bits: u64,
-    zeros: Zeros<'_>,
-    at: usize,
-    ones: &Window,
-) -> K::Chunk {
+fn merge_chunk<K: Kernels>(kernels: K, bits: u64, zeros: &mut Zeros<'_>, ones: &mut &[u8]) -> K::Chunk {
+    let taken = bits.count_ones() as usize;
+    let from_ones = window(ones, 0);
+    *ones = &ones[taken..];
     match zeros {
-        Zeros::Leaf(symbol) => kernels.merge_repeated(bits, symbol, ones),
-        Zeros::Decoded(zeros) => kernels.merge(bits, window(zeros, at), ones),
+        Zeros::Leaf(symbol) => kernels.merge_repeated(bits, *symbol, from_ones),
+        Zeros::Decoded(zeros) => {
+            let from_zeros = window(zeros, 0);
+            *zeros = &zeros[CHUNK - taken..];
+            kernels.merge(bits, from_zeros, from_ones)
+        }
     }
 }
 
 #[inline(always)]
-fn unpack<K: Kernels>(
-    kernels: K,
-    fields: &[u8],
-    width: usize,
-    symbols: &Window,
-    len: usize,
-    out: &mut [u8],
-) {
-    let symbols = *symbols;
-    for i in 0..len.div_ceil(CHUNK) {
+fn unpack<K: Kernels>(kernels: K, mut fields: &[u8], width: usize, symbols: &Window, len: usize, out: &mut [u8]) {
+    // The bound lets the compiler drop a check from the loop.
+    let (symbols, width) = (*symbols, width.min(MAX_WIDTH));
+    let mut done = 0;
+    for out in out.as_chunks_mut().0.iter_mut().take(len.div_ceil(CHUNK)) {
+        let Some(window) = fields.first_chunk() else { break };
+        kernels.store(kernels.unpack(window, width, &symbols), out);
+        (fields, done) = (&fields[8 * width..], done + CHUNK);
+    }
+    // Only the end of the payload or of the block leaves anything.
+    for (i, at) in (done..len).step_by(CHUNK).enumerate() {
         let chunk = kernels.unpack(padded(fields, i * 8 * width, &mut None), width, &symbols);
-        kernels.store_clipped(chunk, out, i * CHUNK);
+        kernels.store_clipped(chunk, out, at);
     }
 }

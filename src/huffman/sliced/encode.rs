@@ -4,7 +4,7 @@ use super::tree::{Kind, Node, Tree};
 use super::{SLICE, buffer_len, last_word_mask, whole_chunks};
 use crate::Backend;
 use crate::buffer::Scratch;
-use crate::huffman::kernels::{CHUNK, Kernels, window, window_mut, with_kernels};
+use crate::huffman::kernels::{CHUNK, Kernels, MAX_WIDTH, window_mut, with_kernels};
 use crate::huffman::table::Table;
 
 /// Returns the coded size, or `None` if `out` cannot hold it and a chunk more. The table has every
@@ -103,29 +103,34 @@ fn partition<K: Kernels, const KEEP_ZEROS: bool>(
     pivot: u8,
     len: usize,
     ranks: &mut [u8],
-    ones: &mut [u8],
+    mut ones: &mut [u8],
     bitmap: &mut [u8],
 ) -> usize {
     let words = &mut bitmap.as_chunks_mut::<8>().0[..len.div_ceil(CHUNK)];
-    let (mut taken, mut bits) = (0, 0);
+    let ranks = &mut ranks[..CHUNK * words.len()];
+    let (room, mut kept, mut bits) = (ones.len(), 0_u32, 0);
     for (i, word) in words.iter_mut().enumerate() {
-        let chunk = kernels.load(window(ranks, i * CHUNK));
+        let chunk = kernels.load(&ranks.as_chunks().0[i]);
         bits = kernels.at_least(chunk, pivot);
         *word = bits.to_le_bytes();
         let mut unwanted = [0; CHUNK];
-        let zeros = if KEEP_ZEROS { window_mut(ranks, i * CHUNK - taken) } else { &mut unwanted };
-        kernels.partition(chunk, bits, zeros, window_mut(ones, taken));
-        taken += bits.count_ones() as usize;
+        let zeros = if KEEP_ZEROS { window_mut(ranks, kept as usize) } else { &mut unwanted };
+        kernels.partition(chunk, bits, zeros, window_mut(ones, 0));
+        ones = &mut ones[bits.count_ones() as usize..];
+        kept += CHUNK as u32 - bits.count_ones();
     }
     // Stale bytes filled up the last chunk. They went behind the real ones on either side.
     words[words.len() - 1] = (bits & last_word_mask(len)).to_le_bytes();
-    taken - (bits & !last_word_mask(len)).count_ones() as usize
+    room - ones.len() - (bits & !last_word_mask(len)).count_ones() as usize
 }
 
 #[inline(always)]
-fn pack<K: Kernels>(kernels: K, ranks: &[u8], first: u8, width: usize, fields: &mut [u8]) {
-    for (i, chunk) in ranks.as_chunks().0.iter().enumerate() {
-        kernels.pack(kernels.load(chunk), first, width, window_mut(fields, i * 8 * width));
+fn pack<K: Kernels>(kernels: K, ranks: &[u8], first: u8, width: usize, mut fields: &mut [u8]) {
+    // The bound lets the compiler drop a check from the loop.
+    let width = width.min(MAX_WIDTH);
+    for chunk in ranks.as_chunks().0 {
+        kernels.pack(kernels.load(chunk), first, width, window_mut(fields, 0));
+        fields = &mut fields[8 * width..];
     }
 }
 
