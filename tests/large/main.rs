@@ -1,0 +1,11 @@
+//! Threads and seeking.
+
+#![cfg(feature = "std")]
+
+mod index;
+#[cfg(feature = "parallel")]
+mod parallel_reader;
+#[cfg(feature = "parallel")]
+mod parallel_writer;
+mod seeking;
+mod support;

@@ -1,0 +1,130 @@
+//! `ParallelReader` beside `HuffmanReader`.
+
+use std::io::{BufRead, ErrorKind, Read};
+use std::num::NonZeroUsize;
+
+use huffstream::{
+    DecoderOptions, EncoderOptions, HuffmanReader, ParallelReader, ParallelWriter, SeekableReader,
+    compress, compress_with_options,
+};
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use crate::support::*;
+
+fn open<R: Read>(source: R, options: DecoderOptions) -> ParallelReader<R> {
+    ParallelReader::with_options(source, options, NonZeroUsize::new(3).unwrap())
+}
+
+fn assert_same_as_one_thread(coded: &[u8], step: usize, options: DecoderOptions) {
+    let mut one = HuffmanReader::with_options(coded, options.clone());
+    let mut many = open(Metered::new(coded, step), options);
+    let ((plain, error), expected) = (outcome(&mut many), outcome(&mut one));
+    assert_eq!(error, expected.1);
+    assert!(plain == expected.0);
+    assert_eq!((many.total_in(), many.total_out()), (one.total_in(), one.total_out()));
+    let accepted = many.total_in() as usize;
+    let (source, read_ahead) = many.into_parts();
+    assert!(read_ahead == coded[accepted..source.read]);
+}
+
+proptest! {
+    #![proptest_config(config(32))]
+
+    #[test]
+    fn bytes_and_errors_are_those_of_one_thread(
+        sample in sample(600 * KIB, 256 * KIB),
+        step in prop_oneof![3 => Just(usize::MAX), 1 => 1..300_000usize],
+        damage in any::<[(Index, u8); 2]>(),
+        (cut, limit) in any::<(Index, Index)>(),
+    ) {
+        let (mut coded, options) = (sample.coded, DecoderOptions::new().table(table()));
+        let limit = limit.index(sample.plain.len() + 1) as u64;
+        assert_same_as_one_thread(&coded, step, options.clone());
+        assert_same_as_one_thread(&coded, step, DecoderOptions::new());
+        assert_same_as_one_thread(&coded, step, options.clone().single_stream(true));
+        assert_same_as_one_thread(&coded, step, options.clone().limit(limit));
+        assert_same_as_one_thread(&coded[..cut.index(coded.len())], step, options.clone());
+        for (at, flip) in damage {
+            *at.get_mut(&mut coded) ^= flip;
+        }
+        assert_same_as_one_thread(&coded, step, options);
+    }
+}
+
+#[test]
+fn damaged_framing_gives_the_errors_of_one_thread() {
+    // Runs make a stream that is nearly all framing, and long enough for several jobs.
+    let options = EncoderOptions::new().restart_span(64 * KIB).block_size(32 * KIB).index(true);
+    let mut coded = compress_with_options(&[7; 300 * KIB], options).repeat(2);
+    for at in 0..coded.len() {
+        for flip in [1, 0x7F, 0x80] {
+            coded[at] ^= flip;
+            assert_same_as_one_thread(&coded, usize::MAX, DecoderOptions::new());
+            coded[at] ^= flip;
+        }
+    }
+}
+
+#[test]
+fn a_limit_at_a_restart_point_refuses_only_what_follows() {
+    let coded = compress_with_options(&mixed(MIB), indexed());
+    for limit in [0, 512 * KIB, MIB - 1, MIB] {
+        assert_same_as_one_thread(&coded, usize::MAX, DecoderOptions::new().limit(limit as u64));
+    }
+}
+
+#[test]
+fn the_source_is_left_alone_while_a_whole_block_is_held() {
+    let plain = mixed(3 * MIB);
+    let coded = compress_with_options(&plain, indexed());
+    let mut reader = open(Metered::new(&coded, usize::MAX), DecoderOptions::new());
+    let mut decoded = Vec::new();
+    while reader.get_ref().read < coded.len() {
+        reader.get_ref().fail.set(true);
+        assert_eq!(reader.read_to_end(&mut decoded).unwrap_err().kind(), ErrorKind::TimedOut);
+        let (arrived, _) = outcome(&mut HuffmanReader::new(&coded[..reader.get_ref().read]));
+        assert!(decoded == arrived);
+        assert!(!reader.fill_buf().unwrap().is_empty());
+    }
+    reader.read_to_end(&mut decoded).unwrap();
+    assert!(decoded == plain);
+}
+
+#[test]
+fn a_bomb_is_decoded_a_span_at_a_time() {
+    let coded = compress(&vec![0; 4 * MIB]).repeat(10_000);
+    let mut reader = open(&coded[..], DecoderOptions::new());
+    for _ in 0..100 {
+        let len = reader.fill_buf().unwrap().len();
+        assert!((1..=MIB).contains(&len));
+        reader.consume(len);
+    }
+}
+
+#[test]
+fn many_tiny_streams_decode_as_one() {
+    let coded = [compress(b"").repeat(200_000), compress(b"abc").repeat(100_000)].concat();
+    assert_same_as_one_thread(&coded, usize::MAX, DecoderOptions::new());
+}
+
+#[test]
+fn a_reset_drops_the_jobs_under_way() {
+    let plain = mixed(2 * MIB);
+    let coded = compress_with_options(&plain, indexed());
+    let mut reader = open(&b"no stream"[..], DecoderOptions::new());
+    assert!(outcome(&mut reader).1.is_some());
+    reader.reset(&coded);
+    reader.read_exact(&mut vec![0; 300 * KIB]).unwrap();
+    reader.reset(&coded);
+    assert!(outcome(&mut reader) == (plain, None));
+    assert_eq!(reader.total_in(), coded.len() as u64);
+}
+
+#[test]
+fn the_adapters_can_move_between_threads() {
+    fn assert_movable<T: Send + Sync + Unpin + std::fmt::Debug>() {}
+    assert_movable::<ParallelReader<std::fs::File>>();
+    assert_movable::<ParallelWriter<std::fs::File>>();
+    assert_movable::<SeekableReader<std::fs::File>>();
+}
