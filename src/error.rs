@@ -155,7 +155,7 @@ pub enum TableFault {
     OverSubscribed,
     /// It leaves code words unused.
     Incomplete,
-    /// It has a length outside 1 to 12 bits.
+    /// It has a length outside 1 to 15 bits.
     LengthOutOfRange,
     /// The block reuses a table, and the stream has none.
     Absent,
@@ -166,7 +166,7 @@ impl fmt::Display for TableFault {
         f.write_str(match self {
             Self::OverSubscribed => "the length table is over-subscribed",
             Self::Incomplete => "the length table is incomplete",
-            Self::LengthOutOfRange => "the length table has a length outside 1 to 12",
+            Self::LengthOutOfRange => "the length table has a length outside 1 to 15",
             Self::Absent => "a block reuses a table that was never sent",
         })
     }

@@ -3,20 +3,57 @@
 use super::merge::{Joins, LOOKAHEAD, Weight};
 
 const QUEUE: usize = 256 + LOOKAHEAD;
-const MAX_LIMIT: usize = 12;
+const MAX_LIMIT: usize = 15;
 
-/// Optimal code lengths of at most `limit` bits, which is 8 to 12.
+/// Optimal code lengths of at most `limit` bits, which is 8 to 15.
 ///
 /// A byte that never occurs gets 0, and a lone byte gets 1.
 pub(crate) fn byte_lengths(counts: &[u32; 256], limit: u8) -> [u8; 256] {
-    debug_assert!((8..=MAX_LIMIT).contains(&limit.into()));
-    let (bytes, len) = sort_by_count(counts);
-    if len < 2 {
-        return counts.map(|count| u8::from(count > 0));
+    let ranking = Ranking::new(counts);
+    match ranking.weights() {
+        [] | [_] => counts.map(|count| u8::from(count > 0)),
+        weights => ranking.by_byte(&ascending_lengths(weights, limit)),
     }
+}
+
+/// The bytes that occur, lightest first.
+pub(crate) struct Ranking {
+    bytes: [u8; 256],
+    weights: [u32; 256],
+    len: usize,
+}
+
+impl Ranking {
+    pub(crate) fn new(counts: &[u32; 256]) -> Self {
+        let (bytes, len) = sort_by_count(counts);
+        let mut weights = [0; 256];
+        for (weight, &byte) in weights.iter_mut().zip(&bytes[..len]) {
+            *weight = counts[usize::from(byte)];
+        }
+        Self { bytes, weights, len }
+    }
+
+    pub(crate) fn weights(&self) -> &[u32] {
+        &self.weights[..self.len]
+    }
+
+    /// Turns lengths in the order of [`Self::weights`] into lengths by byte value.
+    pub(crate) fn by_byte(&self, ranked: &[u8; 256]) -> [u8; 256] {
+        let mut lengths = [0; 256];
+        for (&byte, &length) in self.bytes[..self.len].iter().zip(ranked) {
+            lengths[usize::from(byte)] = length;
+        }
+        lengths
+    }
+}
+
+/// [`byte_lengths`] for 1 to 256 ascending weights, in their order. A lone weight gets 0.
+pub(crate) fn ascending_lengths(weights: &[u32], limit: u8) -> [u8; 256] {
+    debug_assert!((8..=MAX_LIMIT).contains(&limit.into()));
+    let len = weights.len();
     let mut leaves = [u64::END; QUEUE];
-    for (leaf, &byte) in leaves.iter_mut().zip(&bytes[..len]) {
-        *leaf = counts[usize::from(byte)].into();
+    for (leaf, &weight) in leaves.iter_mut().zip(weights) {
+        *leaf = weight.into();
     }
 
     let (mut nodes, mut nodes_used) = ([u64::END; QUEUE], [0; 256]);
@@ -33,9 +70,9 @@ pub(crate) fn byte_lengths(counts: &[u32; 256], limit: u8) -> [u8; 256] {
 
     let mut lengths = [0; 256];
     let mut length = 0;
-    for (&byte, levels) in bytes[..len].iter().zip(&levels_ending[1..=len]).rev() {
+    for (slot, levels) in lengths[..len].iter_mut().zip(&levels_ending[1..=len]).rev() {
         length += levels;
-        lengths[usize::from(byte)] = length;
+        *slot = length;
     }
     lengths
 }
@@ -140,7 +177,7 @@ mod tests {
         fn byte_lengths_are_optimal_under_the_limit(
             draws in prop::collection::vec(any::<(u32, u32)>(), 2..=256),
             (width, spread) in (1..=32u32).prop_flat_map(|width| (Just(width), 1..=width)),
-            limit in 8..=12u8,
+            limit in 8..=15u8,
         ) {
             let mut counts = [0; 256];
             for (index, (bits, shift)) in draws.into_iter().enumerate() {

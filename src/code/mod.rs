@@ -54,7 +54,7 @@ pub use lengths::{lengths, limited_lengths};
 pub use tree::{Node, Tree};
 pub use word::Word;
 pub(crate) use {
-    bytes::byte_lengths,
+    bytes::{Ranking, ascending_lengths, byte_lengths},
     canonical::{canonical_words, kraft},
 };
 

@@ -128,8 +128,11 @@ impl BlockEncoder {
 
     fn carry_out(&mut self, plan: Plan, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
         let (coding, len) = self.writer.write(&plan, plain, out)?;
-        // A sample can mislead. Only the learner may spend now to save later.
-        let allowance = if plain.len() < self.short { MAX_EXCESS } else { 0 };
+        // An estimate can mislead. Only the learner may spend now to save later.
+        let invests = matches!(plan, Plan::Huffman(Source::New, _))
+            && plain.len() < self.short
+            && self.learner.has_past(plain.len());
+        let allowance = if invests { MAX_EXCESS } else { 0 };
         if len > plain.len() + allowance {
             return None;
         }

@@ -30,6 +30,11 @@ impl Learner {
         if due { self.review() } else { None }
     }
 
+    /// Whether it has seen more than the latest block, of `len` bytes.
+    pub(super) fn has_past(&self, len: usize) -> bool {
+        self.history.len > len
+    }
+
     fn review(&mut self) -> Option<Table> {
         self.unreviewed = 0;
         let lesson = self.lesson();

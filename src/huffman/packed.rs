@@ -5,11 +5,17 @@ use super::Damage;
 use super::table::{MAX_LENGTH, Sorted, Table};
 use crate::bits::{Msb, Packer, Unpacker};
 
-/// The code words that always fit in the 56 bits that the bit-packer moves at once.
-const BATCH: usize = 56 / MAX_LENGTH;
+/// The most that the bit-packer moves at once.
+const MOVE_BITS: u32 = 56;
 
 /// Words up to this long are decoded by one look-up.
 const QUICK_BITS: usize = 10;
+
+/// The code words that always fit in a `u64`.
+const JOINED: usize = 64 / MAX_LENGTH;
+
+/// The quick words that fit in one move.
+const BATCH: usize = MOVE_BITS as usize / QUICK_BITS;
 
 /// The code words of a table.
 pub(super) struct Encoder {
@@ -34,7 +40,7 @@ impl Encoder {
     #[inline(always)]
     pub(super) fn encode(&self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let mut packer = Packer::<Msb>::new(out);
-        let (batches, rest) = plain.as_chunks::<BATCH>();
+        let (batches, rest) = plain.as_chunks::<JOINED>();
         for batch in batches {
             self.put(batch, &mut packer);
         }
@@ -49,6 +55,10 @@ impl Encoder {
             let length = self.table.lengths()[usize::from(byte)];
             joined = joined << length | u64::from(self.words[usize::from(byte)]);
             bits += u32::from(length);
+        }
+        if bits > MOVE_BITS {
+            packer.put(joined >> 32, bits - 32);
+            (joined, bits) = (joined & u64::from(u32::MAX), 32);
         }
         packer.put(joined, bits);
     }
@@ -106,12 +116,16 @@ impl Decoder {
     fn take(&self, batch: &mut [u8], unpacker: &mut Unpacker<'_, Msb>) {
         unpacker.refill();
         for byte in batch {
-            let mut entry = self.quick[unpacker.peek(QUICK_BITS as u32) as usize];
-            if entry.length == 0 {
-                entry = self.long_word(unpacker.peek(MAX_LENGTH as u32) as usize);
-            }
+            let entry = self.quick[unpacker.peek(QUICK_BITS as u32) as usize];
             unpacker.consume(entry.length.into());
             *byte = entry.symbol;
+            if entry.length == 0 {
+                unpacker.refill();
+                let entry = self.long_word(unpacker.peek(MAX_LENGTH as u32) as usize);
+                unpacker.consume(entry.length.into());
+                *byte = entry.symbol;
+                unpacker.refill();
+            }
         }
     }
 

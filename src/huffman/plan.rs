@@ -3,6 +3,7 @@
 use super::kernels::with_kernels;
 use super::learner::Learner;
 use super::planes::Shape;
+use super::sliced::flat_lengths;
 use super::table::Table;
 use super::tally::Tally;
 use super::{Layout, Source};
@@ -77,8 +78,11 @@ fn cheapest(
         }
     }
     if estimate < best {
-        let table = Table::from_counts(&tally.counts);
-        let cost = tally.cost(&table).map_or(stored, |cost| cost + 8 * table.wire_len());
+        let table = match (level, layout(bytes.len())) {
+            (Level::Default, Layout::Sliced) => Table::from_lengths(flat_lengths(&tally.counts)),
+            _ => Table::from_counts(&tally.counts),
+        };
+        let cost = tally.cost(&table).map_or(stored, |cost| cost + tally.table_estimate());
         if cost + 8 < best {
             let source = if offers.learner.is_some() { Source::Once } else { Source::New };
             (plan, best) = (Plan::Huffman(source, table), cost);

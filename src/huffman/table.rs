@@ -10,7 +10,7 @@ use crate::TableFault;
 use crate::bits::{Msb, Packer, Unpacker};
 
 /// The longest code word, in bits.
-pub(super) const MAX_LENGTH: usize = 12;
+pub(super) const MAX_LENGTH: usize = 15;
 
 /// What the first length is a step from.
 const FIRST_LENGTH: u8 = 8;
@@ -26,7 +26,10 @@ pub(super) struct Table {
 impl Table {
     /// The optimal code for `counts`, of which two or more are not zero.
     pub(super) fn from_counts(counts: &[u32; 256]) -> Self {
-        let lengths = crate::code::byte_lengths(counts, MAX_LENGTH as u8);
+        Self::from_lengths(crate::code::byte_lengths(counts, MAX_LENGTH as u8))
+    }
+
+    pub(super) fn from_lengths(lengths: [u8; 256]) -> Self {
         debug_assert!(crate::code::kraft(&lengths).is_eq());
         Self { lengths }
     }

@@ -87,8 +87,13 @@ impl Tally {
         };
         // A code fits the sample that it was made from better than the whole, by about this.
         let overfit = if self.counted < self.len { distinct * 3 / 2 } else { 0 };
-        let table = 64 + 3 * distinct as usize;
-        self.scale((fixed_point >> PRECISION) as u32 + overfit) + table
+        self.scale((fixed_point >> PRECISION) as u32 + overfit) + self.table_estimate()
+    }
+
+    /// About the cost of sending a table for these bytes.
+    #[inline(always)]
+    pub(super) fn table_estimate(&self) -> usize {
+        64 + 7 * self.distinct() / 2
     }
 
     #[inline(always)]

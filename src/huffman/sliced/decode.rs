@@ -141,7 +141,13 @@ enum Zeros<'a> {
 }
 
 #[inline(always)]
-fn merge<K: Kernels>(kernels: K, bitmap: Bitmap<'_>, mut zeros: Zeros<'_>, mut ones: &[u8], out: &mut [u8]) {
+fn merge<K: Kernels>(
+    kernels: K,
+    bitmap: Bitmap<'_>,
+    mut zeros: Zeros<'_>,
+    mut ones: &[u8],
+    out: &mut [u8],
+) {
     for (&word, out) in bitmap.words.iter().zip(out.as_chunks_mut().0) {
         kernels.store(merge_chunk(kernels, u64::from_le_bytes(word), &mut zeros, &mut ones), out);
     }
@@ -151,7 +157,12 @@ fn merge<K: Kernels>(kernels: K, bitmap: Bitmap<'_>, mut zeros: Zeros<'_>, mut o
 
 /// Merges from the front of both sides, and moves past what it took.
 #[inline(always)]
-fn merge_chunk<K: Kernels>(kernels: K, bits: u64, zeros: &mut Zeros<'_>, ones: &mut &[u8]) -> K::Chunk {
+fn merge_chunk<K: Kernels>(
+    kernels: K,
+    bits: u64,
+    zeros: &mut Zeros<'_>,
+    ones: &mut &[u8],
+) -> K::Chunk {
     let taken = bits.count_ones() as usize;
     let from_ones = window(ones, 0);
     *ones = &ones[taken..];
@@ -166,7 +177,14 @@ fn merge_chunk<K: Kernels>(kernels: K, bits: u64, zeros: &mut Zeros<'_>, ones: &
 }
 
 #[inline(always)]
-fn unpack<K: Kernels>(kernels: K, mut fields: &[u8], width: usize, symbols: &Window, len: usize, out: &mut [u8]) {
+fn unpack<K: Kernels>(
+    kernels: K,
+    mut fields: &[u8],
+    width: usize,
+    symbols: &Window,
+    len: usize,
+    out: &mut [u8],
+) {
     // The bound lets the compiler drop a check from the loop.
     let (symbols, width) = (*symbols, width.min(MAX_WIDTH));
     let mut done = 0;

@@ -6,10 +6,12 @@
 
 mod decode;
 mod encode;
+mod flatten;
 mod tree;
 
 pub(super) use decode::decode;
 pub(super) use encode::encode;
+pub(super) use flatten::flat_lengths;
 
 use super::kernels::CHUNK;
 use super::table::MAX_LENGTH;
