@@ -1,0 +1,130 @@
+//! Failures that name their file, and the messages on standard error.
+
+use std::cell::Cell;
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use crate::cleanup;
+
+pub const STDIN: &str = "standard input";
+pub const STDOUT: &str = "standard output";
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+/// What went wrong, and with which file.
+#[derive(Debug)]
+pub struct Failure {
+    name: String,
+    cause: io::Error,
+}
+
+impl Failure {
+    pub fn new(name: &str, cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self { name: name.to_owned(), cause: io::Error::other(cause) }
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = self.cause.to_string();
+        let cause = text.split_once(" (os error").map_or(&*text, |(cause, _)| cause);
+        write!(f, "{}: {cause}", self.name)?;
+        match self.cause.get_ref().and_then(|cause| cause.downcast_ref()) {
+            Some(huffstream::Error::MissingTable { .. }) => f.write_str("; name it with --table"),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Lets a failure keep its name on the way through a coder.
+impl From<Failure> for io::Error {
+    fn from(failure: Failure) -> Self {
+        Self::new(failure.cause.kind(), failure)
+    }
+}
+
+pub trait Blame<T> {
+    /// Lays an error on the file called `name`, unless it already names one.
+    fn blame(self, name: &str) -> Result<T>;
+}
+
+impl<T> Blame<T> for io::Result<T> {
+    fn blame(self, name: &str) -> Result<T> {
+        self.map_err(|error| {
+            error.downcast().unwrap_or_else(|cause| Failure { name: name.to_owned(), cause })
+        })
+    }
+}
+
+/// `path` as one line of text that is safe to send to a terminal.
+pub fn name_of(path: &Path) -> String {
+    let mut name = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if c.is_control() { name.extend(c.escape_default()) } else { name.push(c) }
+        }
+        let _ = write!(name, "{}", chunk.invalid().escape_ascii());
+    }
+    name
+}
+
+/// `part` as a percentage of `whole`, or a dash if that is nothing.
+pub fn percent(part: u64, whole: u64) -> String {
+    match whole {
+        0 => "-".to_owned(),
+        _ => format!("{:.1}%", 100.0 * part as f64 / whole as f64),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+/// Prints messages, and remembers whether any was an error.
+pub struct Reporter {
+    verbosity: Verbosity,
+    failed: Cell<bool>,
+}
+
+impl Reporter {
+    pub fn new(verbosity: Verbosity) -> Self {
+        Self { verbosity, failed: Cell::new(false) }
+    }
+
+    /// Reports a failure, so that the next file can go ahead. A closed pipe ends the command.
+    pub fn check<T>(&self, result: Result<T>) -> Option<T> {
+        match result {
+            Ok(value) => return Some(value),
+            Err(failure) if failure.cause.kind() == ErrorKind::BrokenPipe => cleanup::closed_pipe(),
+            Err(failure) => self.say(Verbosity::Quiet, format_args!("huff: {failure}")),
+        }
+        self.failed.set(true);
+        None
+    }
+
+    pub fn warn(&self, name: &str, message: impl Display) {
+        self.say(Verbosity::Normal, format_args!("huff: {name}: {message}"));
+    }
+
+    pub fn detail(&self, name: &str, message: impl Display) {
+        self.say(Verbosity::Verbose, format_args!("{name}: {message}"));
+    }
+
+    pub fn exit_code(&self) -> ExitCode {
+        ExitCode::from(u8::from(self.failed.get()))
+    }
+
+    fn say(&self, from: Verbosity, line: fmt::Arguments<'_>) {
+        if self.verbosity >= from {
+            // One write keeps the line whole among other processes'. Its failure can't be reported.
+            let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+        }
+    }
+}

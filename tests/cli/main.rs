@@ -1,0 +1,11 @@
+//! The `huff` command, run as a user runs it.
+
+mod coding;
+mod explain;
+mod files;
+mod pipes;
+mod safety;
+mod support;
+#[cfg(unix)]
+mod unix;
+mod usage;
