@@ -15,7 +15,7 @@ pub enum Method {
     Arithmetic(crate::Order),
 }
 
-/// How hard the Huffman encoder looks for a small coding. Decoding is about as fast either way.
+/// How hard the Huffman encoder looks for a small coding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {

@@ -71,15 +71,16 @@ fn store_tail(bytes: &mut [u8], position: usize, word: [u8; 8]) {
     }
 }
 
-/// Unpacks bits from a slice, which it treats as followed by endless zeros.
+/// Unpacks bits from a slice, which it treats as followed by endless zeros. With `BACKWARDS` it
+/// takes the bytes from last to first.
 #[derive(Clone, Debug)]
-pub(crate) struct Unpacker<'a, O> {
+pub(crate) struct Unpacker<'a, O, const BACKWARDS: bool = false> {
     bytes: &'a [u8],
     cursor: Cursor,
     order: PhantomData<O>,
 }
 
-impl<'a, O: BitOrder> Unpacker<'a, O> {
+impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
     #[inline]
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, cursor: Cursor::default(), order: PhantomData }
@@ -89,11 +90,12 @@ impl<'a, O: BitOrder> Unpacker<'a, O> {
     #[inline]
     pub(crate) fn refill(&mut self) {
         let Cursor { position, queue, queued } = self.cursor;
-        let mut word = [0; 8];
-        match self.bytes.get(position..position.wrapping_add(8)) {
-            Some(bytes) => word.copy_from_slice(bytes),
-            None => word = load_tail(self.bytes, position),
-        }
+        let start = if BACKWARDS { self.bytes.len().wrapping_sub(position + 8) } else { position };
+        let word = match self.bytes.get(start..).and_then(<[u8]>::first_chunk) {
+            Some(&word) if BACKWARDS => u64::from_le_bytes(word).to_be_bytes(),
+            Some(&word) => word,
+            None => load_tail::<BACKWARDS>(self.bytes, position),
+        };
         // Only whole bytes are counted. The next refill loads the rest again, to the same place.
         self.cursor = Cursor {
             position: position + ((63 - queued) / 8) as usize,
@@ -135,11 +137,9 @@ impl<'a, O: BitOrder> Unpacker<'a, O> {
 }
 
 #[cold]
-fn load_tail(bytes: &[u8], position: usize) -> [u8; 8] {
-    let tail = bytes.get(position..).unwrap_or_default();
-    let mut word = [0; 8];
-    word[..tail.len()].copy_from_slice(tail);
-    word
+fn load_tail<const BACKWARDS: bool>(bytes: &[u8], position: usize) -> [u8; 8] {
+    let byte = |i| bytes[if BACKWARDS { bytes.len() - 1 - i } else { i }];
+    (position..bytes.len()).rfold(0, |word, i| word << 8 | u64::from(byte(i))).to_le_bytes()
 }
 
 #[cfg(test)]

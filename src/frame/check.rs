@@ -13,15 +13,14 @@ pub(crate) struct Check(pub(crate) u32);
 impl Check {
     /// Where the chain of blocks starts at a restart point, and every other element by itself.
     pub(crate) fn seed(header: &Header, position: u64) -> Self {
-        Self(0).over(header.head().bytes(), &position.to_le_bytes())
+        Self(0).over(header.head().bytes()).over(&position.to_le_bytes())
     }
 
-    /// Continues over an element's head and its plain bytes.
+    /// Continues over `bytes`: an element's contents first, and then its head.
     #[inline]
-    pub(crate) fn over(self, head: &[u8], plain: &[u8]) -> Self {
+    pub(crate) fn over(self, bytes: &[u8]) -> Self {
         let mut hasher = Hasher::new_with_initial(self.0);
-        hasher.update(head);
-        hasher.update(plain);
+        hasher.update(bytes);
         Self(hasher.finalize())
     }
 

@@ -128,6 +128,10 @@ impl Composer {
         let head = |kind, payload_len| {
             Element::Block(Block { kind, plain_len: plain.len(), payload_len, ends_message }).head()
         };
+        // Checking first draws the block into the cache, in the order that prefetchers like.
+        if self.header.checksums {
+            self.chain = self.chain.over(plain);
+        }
         let space = out.spare(MAX_BLOCK_HEAD + plain.len() + huffman::SLACK);
         // The head's length depends on the payload's, and rarely differs from this guess.
         let guess = head(Kind::Arithmetic, plain.len() / 2).bytes().len();
@@ -151,7 +155,7 @@ impl Composer {
                 }
             };
         if self.header.checksums {
-            self.chain = self.chain.over(head.bytes(), plain);
+            self.chain = self.chain.over(head.bytes());
             self.put(&self.chain.0.to_le_bytes(), out);
         }
         self.position += plain.len() as u64;
@@ -163,7 +167,7 @@ impl Composer {
 
     fn unchained(&mut self, element: Element, payload: &[u8], out: &mut Queue) {
         let head = element.head();
-        let check = Check::seed(&self.header, self.position).over(head.bytes(), payload);
+        let check = Check::seed(&self.header, self.position).over(payload).over(head.bytes());
         for part in [head.bytes(), payload, &check.0.to_le_bytes()] {
             self.put(part, out);
         }

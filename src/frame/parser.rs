@@ -101,7 +101,7 @@ impl Parser {
             }
         })?;
         if stream.header.checksums {
-            self.chain = self.chain.over(head, plain).verify(stored, offset)?;
+            self.chain = self.chain.over(plain).over(head).verify(stored, offset)?;
         }
         if stream.advance(plain.len()) {
             self.chain = stream.seed();

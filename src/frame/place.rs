@@ -111,7 +111,7 @@ impl Place {
         }
         let (head, rest) = input[..unit.len].split_at(unit.head_len);
         let (payload, stored) = rest.split_at(element.payload_len());
-        stream.seed().over(head, payload).verify(stored, self.offset).map(|_| payload)
+        stream.seed().over(payload).over(head).verify(stored, self.offset).map(|_| payload)
     }
 
     /// Moves past the next unit without decoding or checking it. Tells whether decoding can start

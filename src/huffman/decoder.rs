@@ -51,7 +51,7 @@ impl BlockDecoder {
         for (plane, space) in planes[..shape.width as usize].iter_mut().zip(spaces) {
             *plane = match Coding::from_kind(take(coded, 1)?[0]) {
                 Some(Coding::Stored) => take(coded, space.len())?,
-                Some(coding @ (Coding::Run | Coding::Huffman(_, Source::Once))) => {
+                Some(coding @ (Coding::Run | Coding::Huffman(Layout::Sliced, Source::Once))) => {
                     self.reader.read(coding, coded, space)?;
                     space
                 }
@@ -108,6 +108,7 @@ impl PayloadReader {
                     Some(packed) if packed.table() == table => packed,
                     stale => stale.insert(packed::Decoder::new(table)),
                 };
+                let coded = core::mem::take(coded);
                 with_kernels!(self.backend, |_| packed.decode(coded, plain))
             }
         }

@@ -73,11 +73,18 @@ impl BlockEncoder {
         if plain.len() < min_surveyed {
             return self.encode_short(plain, out);
         }
-        let (survey, planes) = self.survey(plain);
-        let plan = self.plan(plain, &mut survey.whole(), planes);
-        match plan {
-            Plan::Planes(shape) => self.encode_planes(plain, shape, &survey, out),
-            _ => self.carry_out(plan, plain, out),
+        self.encode_long(plain, out)
+    }
+
+    // Its surveys would otherwise weigh on the stack frame of every short message.
+    #[inline(never)]
+    fn encode_long(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+        let mut surveys = [Survey::EMPTY, Survey::EMPTY];
+        let planes = self.survey(plain, &mut surveys).map(|(shape, _)| shape);
+        let survey = &surveys[usize::from(planes.is_some_and(|shape| shape.rotated))];
+        match self.plan(plain, &mut survey.whole(), planes) {
+            Plan::Planes(shape) => self.encode_planes(plain, shape, survey, out),
+            plan => self.carry_out(plan, plain, out),
         }
     }
 
@@ -86,38 +93,38 @@ impl BlockEncoder {
         self.carry_out(plan, plain, out)
     }
 
-    /// Counts the block as it is or rotated, whichever splits better, and gives that split.
-    fn survey(&mut self, plain: &[u8]) -> (Survey, Option<(Shape, usize)>) {
-        let take = |rotated| {
+    /// Counts the block as it is, rotated or both. Gives the best split, if one pays.
+    fn survey(
+        &mut self,
+        plain: &[u8],
+        [straight, rotated]: &mut [Survey; 2],
+    ) -> Option<(Shape, usize)> {
+        let take = |survey: &mut Survey, rotated| {
             with_kernels!(self.writer.backend, |_| {
-                let survey = Survey::new(plain, self.level, rotated);
+                survey.count(plain, self.level, rotated);
                 let whole = survey.whole().estimate().min(8 * plain.len());
-                let planes = survey
-                    .best_planes(self.planes)
-                    .filter(|&(_, cost)| cost + plan::margin(self.level, plain.len()) < whole);
-                (survey, planes)
+                let margin = plan::margin(self.level, plain.len());
+                survey.best_planes(self.planes).filter(|&(_, cost)| cost + margin < whole)
             })
         };
         let trusted = self.rotation_pays.filter(|_| self.level == Level::Default);
         if trusted == Some(true)
-            && let rotated @ (_, Some(_)) = take(true)
+            && let Some(split) = take(rotated, true)
         {
-            return rotated;
+            return Some(split);
         }
-        let straight = take(false);
-        if let (Some((_, cost)), None) = (straight.1, trusted) {
-            let rotated = take(true);
-            let pays = rotated.1.is_some_and(|(_, rotated_cost)| rotated_cost < cost);
-            self.rotation_pays = Some(pays);
-            if pays {
-                return rotated;
-            }
+        let (shape, cost) = take(straight, false)?;
+        if trusted.is_some() {
+            return Some((shape, cost));
         }
-        straight
+        let better = take(rotated, true).filter(|&(_, rotated_cost)| rotated_cost < cost);
+        self.rotation_pays = Some(better.is_some());
+        better.or(Some((shape, cost)))
     }
 
-    fn plan(&mut self, plain: &[u8], tally: &mut Tally, planes: Option<(Shape, usize)>) -> Plan {
+    fn plan(&mut self, plain: &[u8], tally: &mut Tally, planes: Option<Shape>) -> Plan {
         let offers = Offers {
+            whole_block: true,
             planes,
             kept: self.kept.as_ref(),
             trained: self.trained.as_ref(),
@@ -129,14 +136,14 @@ impl BlockEncoder {
     fn carry_out(&mut self, plan: Plan, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
         let (coding, len) = self.writer.write(&plan, plain, out)?;
         // An estimate can mislead. Only the learner may spend now to save later.
-        let invests = matches!(plan, Plan::Huffman(Source::New, _))
+        let invests = matches!(plan, Plan::Huffman(_, Source::New, _))
             && plain.len() < self.short
             && self.learner.has_past(plain.len());
         let allowance = if invests { MAX_EXCESS } else { 0 };
         if len > plain.len() + allowance {
             return None;
         }
-        if let Plan::Huffman(Source::New, table) = plan {
+        if let Plan::Huffman(_, Source::New, table) = plan {
             self.kept = Some(table);
         }
         Some((coding, len))
@@ -155,16 +162,13 @@ impl BlockEncoder {
         out[0] = shape.to_byte();
         let mut written = 1;
         for (i, plane) in planes[..width].iter().enumerate() {
-            let mut plan = plan::choose(
+            let plan = plan::choose(
                 backend,
                 self.level,
                 plane,
                 &mut survey.plane(i, width),
                 Offers::default(),
             );
-            if let Plan::Huffman(source, _) = &mut plan {
-                *source = Source::Once;
-            }
             let (kind, payload) = out[written..].split_first_mut()?;
             let (coding, len) = match self.writer.write(&plan, plane, payload) {
                 Some(coded) => coded,
@@ -191,19 +195,19 @@ struct PayloadWriter {
 impl PayloadWriter {
     /// `None` if the bytes are to be stored, or do not fit.
     fn write(&mut self, plan: &Plan, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
-        let (source, table) = match plan {
+        let (layout, source, table) = match plan {
             Plan::Stored | Plan::Planes(_) => return None,
             Plan::Run => {
                 *out.first_mut()? = plain[0];
                 return Some((Coding::Run, 1));
             }
-            Plan::Huffman(source, table) => (*source, table),
+            Plan::Huffman(layout, source, table) => (*layout, *source, table),
         };
         let table_len = match source {
             Source::Once | Source::New => table.write(out)?,
             Source::Kept | Source::Trained => 0,
         };
-        let (layout, out) = (plan::layout(plain.len()), &mut out[table_len..]);
+        let out = &mut out[table_len..];
         let len = match layout {
             Layout::Sliced => sliced::encode(self.backend, table, plain, out, &mut self.scratch),
             Layout::Packed => {

@@ -1,5 +1,8 @@
 //! The packed layout: canonical code words one after another. It needs almost no set-up, so it
 //! serves short blocks.
+//!
+//! Each word's place depends on the one before, so there are two runs of them for a decoder to
+//! overlap: the block's first half from the front, and its second half from the back.
 
 use super::Damage;
 use super::table::{MAX_LENGTH, Sorted, Table};
@@ -39,6 +42,15 @@ impl Encoder {
     /// Returns the coded size, or `None` if it does not fit. The table has every byte of `plain`.
     #[inline(always)]
     pub(super) fn encode(&self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
+        let (first, second) = plain.split_at(plain.len().div_ceil(2));
+        let front = self.encode_run(first, out)?;
+        let back = self.encode_run(second, &mut out[front..])?;
+        out[front..][..back].reverse();
+        Some(front + back)
+    }
+
+    #[inline(always)]
+    fn encode_run(&self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let mut packer = Packer::<Msb>::new(out);
         let (batches, rest) = plain.as_chunks::<JOINED>();
         for batch in batches {
@@ -99,21 +111,33 @@ impl Decoder {
         &self.table
     }
 
-    /// Fills `plain` from the front of `coded`, and moves past what it used.
+    /// Fills `plain` from the whole of `coded`.
     #[inline(always)]
-    pub(super) fn decode(&self, coded: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
-        let mut unpacker = Unpacker::<Msb>::new(coded);
-        let (batches, rest) = plain.as_chunks_mut::<BATCH>();
-        for batch in batches {
-            self.take(batch, &mut unpacker);
+    pub(super) fn decode(&self, coded: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+        let mut front = Unpacker::<Msb, false>::new(coded);
+        let mut back = Unpacker::<Msb, true>::new(coded);
+        let (first, second) = plain.split_at_mut(plain.len().div_ceil(2));
+        let batched = second.len() / BATCH * BATCH;
+        let (batches, rest) = second.as_chunks_mut::<BATCH>();
+        for (first, second) in first.as_chunks_mut::<BATCH>().0.iter_mut().zip(batches) {
+            self.take(first, &mut front);
+            self.take(second, &mut back);
         }
-        self.take(rest, &mut unpacker);
-        *coded = &coded[unpacker.finish().ok_or(Damage::Payload)?..];
-        Ok(())
+        self.take(&mut first[batched..], &mut front);
+        self.take(rest, &mut back);
+        match (front.finish(), back.finish()) {
+            (Some(front), Some(back)) if front + back == coded.len() => Ok(()),
+            _ => Err(Damage::Payload),
+        }
     }
 
+    /// Decodes up to [`BATCH`] words.
     #[inline(always)]
-    fn take(&self, batch: &mut [u8], unpacker: &mut Unpacker<'_, Msb>) {
+    fn take<const BACKWARDS: bool>(
+        &self,
+        batch: &mut [u8],
+        unpacker: &mut Unpacker<'_, Msb, BACKWARDS>,
+    ) {
         unpacker.refill();
         for byte in batch {
             let entry = self.quick[unpacker.peek(QUICK_BITS as u32) as usize];

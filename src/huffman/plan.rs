@@ -12,19 +12,24 @@ use crate::{Backend, Level};
 /// From this many bytes on, the sliced layout's speed outweighs its set-up and padding.
 const MIN_SLICED: usize = 2 << 10;
 
+/// What a Huffman payload takes beyond its code words, in bits: its length and some padding.
+const HUFFMAN_OVERHEAD: usize = 16;
+
 #[allow(clippy::large_enum_variant, reason = "a box would allocate for every block")]
 pub(super) enum Plan {
     Stored,
     Run,
     Planes(Shape),
-    Huffman(Source, Table),
+    Huffman(Layout, Source, Table),
 }
 
-/// What a block can use besides a table of its own. A plane has none of it.
+/// What a whole block can use, and a plane cannot.
 #[derive(Default)]
 pub(super) struct Offers<'a> {
-    /// The best split into planes, and about its cost.
-    pub(super) planes: Option<(Shape, usize)>,
+    /// The packed layout, and having its table kept.
+    pub(super) whole_block: bool,
+    /// A split into planes that beats one table by the [`margin`].
+    pub(super) planes: Option<Shape>,
     pub(super) kept: Option<&'a Table>,
     pub(super) trained: Option<&'a Table>,
     /// Present for a short block. It then has the say over the kept table.
@@ -50,54 +55,52 @@ fn cheapest(
     tally: &mut Tally,
     offers: Offers<'_>,
 ) -> Plan {
-    let stored = 8 * bytes.len();
-    let estimate = tally.estimate();
+    let Offers { whole_block, planes, kept, trained, learner } = offers;
+    let layout =
+        if whole_block && bytes.len() < MIN_SLICED { Layout::Packed } else { Layout::Sliced };
+    let (stored, estimate) = (8 * bytes.len(), tally.estimate());
     let margin = margin(level, bytes.len());
 
-    if let Some((shape, cost)) = offers.planes
-        && cost + margin < estimate.min(stored)
-    {
+    if let Some(shape) = planes {
         return Plan::Planes(shape);
     }
-    if tally.counted < tally.len && estimate + margin >= stored {
+    if tally.is_sample() && estimate + margin >= stored {
         return Plan::Stored;
     }
 
     tally.add_missed(backend, bytes);
-    if tally.counts[usize::from(bytes[0])] as usize == tally.counted && tally.distinct() == 1 {
+    if tally.distinct() == 1 {
         return Plan::Run;
     }
 
     let (mut plan, mut best) = (Plan::Stored, stored - margin);
-    for (source, table) in [(Source::Kept, offers.kept), (Source::Trained, offers.trained)] {
+    for (source, table) in [(Source::Kept, kept), (Source::Trained, trained)] {
         if let Some(table) = table
             && let Some(cost) = tally.cost(table)
-            && cost + 8 < best
+            && cost + HUFFMAN_OVERHEAD < best
         {
-            (plan, best) = (Plan::Huffman(source, table.clone()), cost);
+            (plan, best) = (Plan::Huffman(layout, source, table.clone()), cost + HUFFMAN_OVERHEAD);
         }
     }
-    if estimate < best {
-        let table = match (level, layout(bytes.len())) {
+    if estimate + table_margin(level) < best {
+        let table = match (level, layout) {
             (Level::Default, Layout::Sliced) => Table::from_lengths(flat_lengths(&tally.counts)),
             _ => Table::from_counts(&tally.counts),
         };
-        let cost = tally.cost(&table).map_or(stored, |cost| cost + tally.table_estimate());
-        if cost + 8 < best {
-            let source = if offers.learner.is_some() { Source::Once } else { Source::New };
-            (plan, best) = (Plan::Huffman(source, table), cost);
+        let cost = tally
+            .cost(&table)
+            .map_or(stored, |cost| cost + tally.table_estimate() + HUFFMAN_OVERHEAD);
+        if cost < best {
+            let source = if whole_block && learner.is_none() { Source::New } else { Source::Once };
+            (plan, best) = (Plan::Huffman(layout, source, table), cost);
         }
     }
-    if let Some(learner) = offers.learner
-        && let Some(table) = learner.observe(tally, best)
+    if let Some(learner) = learner
+        && let Some(table) = learner.observe(tally, best.saturating_sub(HUFFMAN_OVERHEAD))
     {
-        return Plan::Huffman(Source::New, table);
+        return Plan::Huffman(layout, Source::New, table);
     }
     plan
-}
-
-pub(super) fn layout(len: usize) -> Layout {
-    if len < MIN_SLICED { Layout::Packed } else { Layout::Sliced }
 }
 
 /// The bits that a coding must save on `len` bytes to be chosen over a faster one.
@@ -105,5 +108,14 @@ pub(super) fn margin(level: Level, len: usize) -> usize {
     match level {
         Level::Default => 8 * len / 160,
         Level::Best => 8 * len / 2048,
+    }
+}
+
+/// The bits that a new table must promise, since building one takes both sides longer than coding
+/// several short messages.
+fn table_margin(level: Level) -> usize {
+    match level {
+        Level::Default => 8 * 16,
+        Level::Best => 0,
     }
 }

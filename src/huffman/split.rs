@@ -5,7 +5,7 @@ use super::survey::Survey;
 use crate::{Backend, Level, Planes};
 
 /// The step at which splits are tried, and so the shortest piece.
-pub(crate) const MIN_PIECE: usize = 4 << 10;
+pub(crate) const MIN_PIECE: usize = 8 << 10;
 
 /// What another block costs besides its table, in bits: framing and padding.
 const BLOCK_OVERHEAD: usize = 8 * 32;
@@ -15,10 +15,11 @@ pub(super) fn first_piece(backend: Backend, block: &[u8], planes: Planes) -> usi
     let mut steps = block.chunks_exact(MIN_PIECE);
     let Some(first) = steps.next() else { return block.len() };
     with_kernels!(backend, |_| {
-        let mut piece = Survey::new(first, Level::Best, false);
+        let (mut piece, mut step) = (Survey::EMPTY, Survey::EMPTY);
+        piece.count(first, Level::Best, false);
         let mut piece_cost = cost(&piece, planes);
-        for (i, step) in steps.by_ref().enumerate() {
-            let step = Survey::new(step, Level::Best, false);
+        for (i, bytes) in steps.by_ref().enumerate() {
+            step.count(bytes, Level::Best, false);
             let apart = piece_cost + cost(&step, planes) + BLOCK_OVERHEAD;
             piece.add(&step);
             piece_cost = cost(&piece, planes);

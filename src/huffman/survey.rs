@@ -11,7 +11,6 @@ const SAMPLE: usize = 8 << 10;
 /// What a plane costs besides its table and code words, in bits: its kind and its padding.
 const PLANE_OVERHEAD: usize = 8 * 12;
 
-#[derive(Clone)]
 pub(super) struct Survey {
     lanes: [[u32; 256]; MAX_PLANES],
     /// How many bytes each lane has counted.
@@ -21,20 +20,22 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    /// Counts `block`, which is not empty, or with `rotated` its rotation.
+    pub(super) const EMPTY: Self =
+        Self { lanes: [[0; 256]; MAX_PLANES], counted: [0; MAX_PLANES], len: 0, rotated: false };
+
+    /// Starts afresh with `block`, which is not empty, or with `rotated` its rotation.
     #[inline(always)]
-    pub(super) fn new(block: &[u8], level: Level, rotated: bool) -> Self {
+    pub(super) fn count(&mut self, block: &[u8], level: Level, rotated: bool) {
         let stride = match level {
             Level::Default => block.len().div_ceil(SAMPLE),
             Level::Best => 1,
         };
         let (words, rest) = block.as_chunks::<MAX_PLANES>();
-        let mut survey = Self {
-            lanes: [[0; 256]; MAX_PLANES],
-            counted: [words.len() / stride; MAX_PLANES],
-            len: block.len(),
-            rotated,
-        };
+        if self.len > 0 {
+            self.lanes = Self::EMPTY.lanes;
+        }
+        (self.counted, self.len, self.rotated) =
+            ([words.len() / stride; MAX_PLANES], block.len(), rotated);
         let top_bit_before = |at: usize| block[at.checked_sub(1).unwrap_or(block.len() - 1)] >> 7;
         let mut jitter = Jitter::default();
         for stretch in 0..words.len() / stride {
@@ -43,7 +44,7 @@ impl Survey {
             if rotated {
                 word = word << 1 | u64::from(top_bit_before(MAX_PLANES * i));
             }
-            for (lane, byte) in survey.lanes.iter_mut().zip(word.to_le_bytes()) {
+            for (lane, byte) in self.lanes.iter_mut().zip(word.to_le_bytes()) {
                 lane[usize::from(byte)] += 1;
             }
         }
@@ -53,10 +54,9 @@ impl Survey {
             } else {
                 byte
             };
-            survey.lanes[lane][usize::from(byte)] += 1;
-            survey.counted[lane] += 1;
+            self.lanes[lane][usize::from(byte)] += 1;
+            self.counted[lane] += 1;
         }
-        survey
     }
 
     /// Adds the bytes that follow a whole number of words.

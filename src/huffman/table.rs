@@ -42,24 +42,36 @@ impl Table {
 
     /// The bytes in canonical order, and where each length starts among them.
     pub(super) fn sorted(&self) -> Sorted {
-        let mut symbols = [[0; 256]; 16];
-        let mut counts = [0_u16; 16];
-        for (symbol, length) in self.present() {
-            let length = usize::from(length % 16);
-            symbols[length][usize::from(counts[length] % 256)] = symbol;
-            counts[length] += 1;
+        // Noting each byte's place within its length leaves the second pass free of dependencies.
+        let mut counts = [0_u16; MAX_LENGTH + 1];
+        let mut places = [0; 256];
+        let present = self.present();
+        for &symbol in present.bytes() {
+            let count =
+                &mut counts[usize::from(self.lengths[usize::from(symbol)]) % (MAX_LENGTH + 1)];
+            places[usize::from(symbol)] = *count as u8;
+            *count += 1;
         }
         let mut sorted = Sorted { symbols: [0; 256], starts: [0; MAX_LENGTH + 2] };
-        for length in 1..=MAX_LENGTH {
-            let (start, count) = (sorted.starts[length], usize::from(counts[length]));
-            sorted.symbols[start..][..count].copy_from_slice(&symbols[length][..count]);
-            sorted.starts[length + 1] = start + count;
+        for (length, count) in counts.into_iter().enumerate() {
+            sorted.starts[length + 1] = sorted.starts[length] + usize::from(count);
+        }
+        for &symbol in present.bytes() {
+            let start =
+                sorted.starts[usize::from(self.lengths[usize::from(symbol)]) % (MAX_LENGTH + 1)];
+            sorted.symbols[(start + usize::from(places[usize::from(symbol)])) % 256] = symbol;
         }
         sorted
     }
 
-    fn present(&self) -> impl Iterator<Item = (u8, u8)> {
-        (0..=u8::MAX).zip(self.lengths).filter(|&(_, length)| length != 0)
+    /// Found without a branch, because the gaps follow no pattern.
+    fn present(&self) -> Present {
+        let mut present = Present { bytes: [0; 256], len: 0 };
+        for (byte, &length) in (0..256).zip(&self.lengths) {
+            present.bytes[present.len % 256] = byte as u8;
+            present.len += usize::from(length != 0);
+        }
+        present
     }
 
     /// The size of the wire form.
@@ -69,29 +81,38 @@ impl Table {
 
     /// Writes the wire form and returns its size, or `None` if it does not fit.
     pub(super) fn write(&self, out: &mut [u8]) -> Option<usize> {
+        let present = self.present();
         let mut steps = [0; 256];
-        let (mut count, mut previous) = (0, FIRST_LENGTH);
-        for (_, length) in self.present() {
-            steps[count] = zigzag(length as i8 - previous as i8);
-            (count, previous) = (count + 1, length);
+        // Where each run starts among the present bytes.
+        let (mut run_starts, mut runs) = ([0; 257], 0);
+        let (mut previous, mut expected) = (FIRST_LENGTH, usize::MAX);
+        for (i, (step, &byte)) in steps.iter_mut().zip(present.bytes()).enumerate() {
+            let length = self.lengths[usize::from(byte)];
+            *step = zigzag(length as i8 - previous as i8);
+            run_starts[runs % 256] = i as u16;
+            runs += usize::from(usize::from(byte) != expected);
+            (previous, expected) = (length, usize::from(byte) + 1);
         }
-        let mut steps = &steps[..count];
-        let size = |rice| steps.iter().map(|&step| u32::from(step >> rice) + rice).sum::<u32>();
-        let rice = (0..1 << RICE_BITS).min_by_key(|&rice| size(rice))?;
+        run_starts[runs] = present.len as u16;
+        let size = |rice| {
+            steps.iter().map(|&step| u16::from(step >> rice)).sum::<u16>()
+                + rice * present.len as u16
+        };
+        let rice = u32::from((0..1 << RICE_BITS).min_by_key(|&rice| size(rice))?);
 
         let mut packer = Packer::<Msb>::new(out);
         packer.put(rice.into(), RICE_BITS);
-        let mut rest = &self.lengths[..];
-        while !steps.is_empty() {
-            let absent = rest.iter().take_while(|&&length| length == 0).count();
-            let present = rest[absent..].iter().take_while(|&&length| length != 0).count();
-            put_gamma(&mut packer, absent + usize::from(rest.len() == 256));
-            put_gamma(&mut packer, present);
-            for &step in steps.split_off(..present)? {
-                let (high, low) = (step >> rice, step % (1 << rice));
+        let mut next = 0;
+        for run in run_starts[..=runs].windows(2) {
+            let steps = &steps[run[0].into()..run[1].into()];
+            let start = usize::from(present.bytes[usize::from(run[0])]);
+            put_gamma(&mut packer, start - next + usize::from(next == 0));
+            put_gamma(&mut packer, steps.len());
+            for &step in steps {
+                let (high, low) = (step >> rice, step & ((1 << rice) - 1));
                 packer.put(u64::from(1 << rice | low), u32::from(high) + 1 + rice);
             }
-            rest = &rest[absent + present..];
+            next = start + steps.len();
         }
         packer.finish()
     }
@@ -102,6 +123,18 @@ impl Table {
         let lengths = read_lengths(&mut unpacker).map_err(Damage::Table)?;
         *coded = &coded[unpacker.finish().ok_or(Damage::Payload)?..];
         Ok(Self { lengths })
+    }
+}
+
+/// The bytes that have a code word, in ascending order.
+struct Present {
+    bytes: [u8; 256],
+    len: usize,
+}
+
+impl Present {
+    fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.len]
     }
 }
 

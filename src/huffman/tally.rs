@@ -40,9 +40,14 @@ impl Tally {
         self.len += other.len;
     }
 
+    #[inline(always)]
+    pub(super) fn is_sample(&self) -> bool {
+        self.counted < self.len
+    }
+
     /// Gives a count of one to each of `bytes` that a sample missed.
     pub(super) fn add_missed(&mut self, backend: Backend, bytes: &[u8]) {
-        if self.counted < self.len {
+        if self.is_sample() {
             with_kernels!(backend, |kernels| add_missed(kernels, &mut self.counts, bytes));
         }
     }
@@ -67,45 +72,50 @@ impl Tally {
     /// About the cost with a table of its own, that table included, without building it.
     #[inline(always)]
     pub(super) fn estimate(&self) -> usize {
-        let distinct = self.distinct() as u32;
+        let counted = self.counted as u32;
+        let whole = log2(counted);
+        // About 8 bits each at most, for at most 2^20 bytes, so the sum fits.
+        let (mut fixed_point, mut top, mut distinct) = (0, 0, 0);
+        for &count in &self.counts {
+            fixed_point += count * (whole - log2(count));
+            top = top.max(count);
+            distinct += u32::from(count != 0);
+        }
         if distinct < 2 {
             return 8;
         }
-        let counted = self.counted as u32;
-        let (mut top, mut sum) = (0, 0_u64);
-        for &count in &self.counts {
-            top = top.max(count);
-            sum += u64::from(count) * u64::from(log2(count));
-        }
-        let weigh = |count: u32| u64::from(count) * u64::from(log2(count));
         // A byte that fills over half of the block still costs a whole bit each time.
-        let fixed_point = match counted - top {
-            others if others < top => {
-                (u64::from(counted) << PRECISION) + (weigh(others) + weigh(top)).saturating_sub(sum)
-            }
-            _ => weigh(counted).saturating_sub(sum),
-        };
+        let others = counted - top;
+        if others < top {
+            fixed_point -= top * (whole - log2(top)) + others * (whole - log2(others));
+            fixed_point += counted << PRECISION;
+        }
         // A code fits the sample that it was made from better than the whole, by about this.
-        let overfit = if self.counted < self.len { distinct * 3 / 2 } else { 0 };
-        self.scale((fixed_point >> PRECISION) as u32 + overfit) + self.table_estimate()
+        let overfit = if self.is_sample() { distinct * 3 / 2 } else { 0 };
+        self.scale((fixed_point >> PRECISION) + overfit) + table_estimate(distinct as usize)
     }
 
     /// About the cost of sending a table for these bytes.
     #[inline(always)]
     pub(super) fn table_estimate(&self) -> usize {
-        64 + 7 * self.distinct() / 2
+        table_estimate(self.distinct())
     }
 
     #[inline(always)]
     fn scale(&self, bits: u32) -> usize {
-        if self.counted == self.len {
+        if !self.is_sample() {
             return bits as usize;
         }
         (u64::from(bits) * self.len as u64 / self.counted as u64) as usize
     }
 }
 
-/// Within 0.01 of the logarithm, in fixed point, and in a form that vectorises. 0 gives 0.
+fn table_estimate(distinct: usize) -> usize {
+    64 + 7 * distinct / 2
+}
+
+/// Within 0.01 of the logarithm, in fixed point, never falling, and in a form that vectorises.
+/// 0 gives 0.
 #[inline(always)]
 fn log2(count: u32) -> u32 {
     let zeros = (count | 1).leading_zeros();
