@@ -9,9 +9,9 @@
 pub enum Order {
     /// No context: only how common each byte has been lately. The model takes under 1 KiB.
     Zero,
-    /// The previous byte. The model takes about 150 KiB.
+    /// The previous byte. The model takes 137 KiB.
     #[default]
     One,
-    /// The previous two bytes. The model takes about 2.4 MiB.
+    /// The previous two bytes. The model takes 3.2 MiB.
     Two,
 }

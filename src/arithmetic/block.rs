@@ -1,23 +1,21 @@
 //! The payload of one arithmetic block, as `docs/format-arithmetic.md` specifies it.
 
 use alloc::vec::Vec;
-use core::{array, fmt};
+use core::{array, cell::Cell, fmt};
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::context::{ContextModel, Pass};
-use super::kernels::Simd;
-use super::nibble::{Nibble, Prediction, TOTAL};
+use super::context::ContextModel;
+use super::passes::{Decoding, Encoding, LANES, Learning, Pass};
 use super::range::{RangeDecoder, RangeEncoder};
 use crate::{Backend, Order};
 
-/// A long block has this many range coders, so that the CPU has work while each waits for its
-/// last result.
-const LANES: usize = 4;
 /// Below this length one coder does it all, as the others would cost about 12 bytes.
 const MIN_INTERLEAVED: usize = 4096;
 /// The size of the field that gives a lane's coded length.
 const LENGTH_BYTES: usize = 3;
+/// How much longer than its message a range encoder's buffer has to be.
+const SLACK: usize = size_of::<u64>();
 
 /// Codes a series of blocks with one model that keeps learning.
 pub(crate) struct BlockCoder {
@@ -41,15 +39,14 @@ impl BlockCoder {
     /// more than a quarter; the model has learned it all the same.
     pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let lanes = lane_count(plain.len());
-        let room = (plain.len() + plain.len() / 4) / lanes + RangeEncoder::SLACK;
+        let room = (plain.len() + plain.len() / 4) / lanes + SLACK;
         if let Some(missing) = (lanes * room).checked_sub(self.scratch.len()) {
             self.scratch.reserve_exact(missing);
             self.scratch.resize(lanes * room, 0);
         }
         let mut buffers = self.scratch.chunks_exact_mut(room);
         let coders = array::from_fn(|_| (RangeEncoder::NEW, buffers.next().unwrap_or_default()));
-        let Encoding { coders, .. } =
-            run(&mut self.model, plain.len(), Encoding { plain, coders })?;
+        let Encoding(coders) = run(&mut self.model, plain, Encoding(coders));
 
         let mut end = (lanes - 1) * LENGTH_BYTES;
         for (lane, (coder, buffer)) in coders.into_iter().take(lanes).enumerate() {
@@ -65,7 +62,7 @@ impl BlockCoder {
 
     /// Leaves the model as `encode` would, for a block that was stored instead.
     pub(crate) fn learn(&mut self, plain: &[u8]) {
-        run(&mut self.model, plain.len(), Learning { plain });
+        run(&mut self.model, plain, Learning);
     }
 
     /// Fills `plain`. `None` unless `coded` is exactly the coding of what it decodes to.
@@ -77,8 +74,8 @@ impl BlockCoder {
             *coder = RangeDecoder::new(rest.split_off(..LittleEndian::read_u24(length) as usize)?)?;
         }
         coders[lanes - 1] = RangeDecoder::new(rest)?;
-        let Decoding { coders, .. } =
-            run(&mut self.model, plain.len(), Decoding { plain, coders })?;
+        let plain = Cell::from_mut(plain).as_slice_of_cells();
+        let Decoding(coders) = run(&mut self.model, plain, Decoding(coders));
         coders[..lanes].iter().all(RangeDecoder::is_finished).then_some(())
     }
 }
@@ -94,87 +91,9 @@ fn lane_count(length: usize) -> usize {
 }
 
 /// The first lane takes alone whatever is not shared out evenly.
-fn run<P: Pass>(model: &mut ContextModel, length: usize, pass: P) -> Option<P> {
-    let head = if lane_count(length) == 1 { length } else { length % LANES };
-    let pass = model.run::<1, P>(0..head, pass)?;
-    model.run::<LANES, P>(head..length, pass)
-}
-
-struct Learning<'a> {
-    plain: &'a [u8],
-}
-
-impl Pass for Learning<'_> {
-    #[inline(always)]
-    fn nibble<S: Simd>(
-        &mut self,
-        simd: S,
-        _lane: usize,
-        index: usize,
-        shift: u32,
-        _prediction: Prediction<S>,
-    ) -> Option<Nibble<S>> {
-        Some(Nibble::new(simd, self.plain[index] >> shift))
-    }
-
-    #[inline(always)]
-    fn end_byte(&mut self, _lane: usize, _index: usize, _byte: u8) {}
-}
-
-struct Encoding<'a> {
-    plain: &'a [u8],
-    coders: [(RangeEncoder, &'a mut [u8]); LANES],
-}
-
-impl Pass for Encoding<'_> {
-    #[inline(always)]
-    fn nibble<S: Simd>(
-        &mut self,
-        simd: S,
-        lane: usize,
-        index: usize,
-        shift: u32,
-        prediction: Prediction<S>,
-    ) -> Option<Nibble<S>> {
-        let (coder, buffer) = &mut self.coders[lane];
-        let nibble = Nibble::new(simd, self.plain[index] >> shift);
-        let (start, width) = prediction.interval(simd, nibble);
-        coder.narrow(start, width, TOTAL, buffer);
-        Some(nibble)
-    }
-
-    #[inline(always)]
-    fn end_byte(&mut self, lane: usize, _index: usize, _byte: u8) {
-        let (coder, buffer) = &mut self.coders[lane];
-        coder.normalize(buffer);
-    }
-}
-
-struct Decoding<'a> {
-    plain: &'a mut [u8],
-    coders: [RangeDecoder<'a>; LANES],
-}
-
-impl Pass for Decoding<'_> {
-    #[inline(always)]
-    fn nibble<S: Simd>(
-        &mut self,
-        simd: S,
-        lane: usize,
-        _index: usize,
-        _shift: u32,
-        prediction: Prediction<S>,
-    ) -> Option<Nibble<S>> {
-        let coder = &mut self.coders[lane];
-        let nibble = prediction.find(simd, coder.point(TOTAL)?);
-        let (start, width) = prediction.interval(simd, nibble);
-        coder.narrow(start, width, TOTAL);
-        Some(nibble)
-    }
-
-    #[inline(always)]
-    fn end_byte(&mut self, lane: usize, index: usize, byte: u8) {
-        self.coders[lane].normalize();
-        self.plain[index] = byte;
-    }
+fn run<P: Pass>(model: &mut ContextModel, plain: &[P::Byte], pass: P) -> P {
+    let alone = if lane_count(plain.len()) == 1 { plain.len() } else { plain.len() % LANES };
+    let (head, shared) = plain.split_at(alone);
+    let pass = model.run::<1, P>(head, pass);
+    model.run::<LANES, P>(shared, pass)
 }

@@ -1,9 +1,59 @@
-//! Arithmetic coding.
+//! Arithmetic coding over any alphabet, with a model of your choice.
+//!
+//! A prefix code spends a whole number of bits on each symbol. An arithmetic coder spends what the
+//! symbol is worth, even a hundredth of a bit, and the probabilities may change from one symbol to
+//! the next at no cost. A [`Model`] supplies them, and an [`Encoder`] and a [`Decoder`] do the rest.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Code with counts that both sides know | [`StaticModel`] |
+//! | Learn the counts on the way | [`AdaptiveModel`] |
+//! | Predict in some other way | Implement [`Model`], or pass a different model for each context |
+//! | Just compress bytes, with framing and checksums | [`Method::Arithmetic`](crate::Method) |
+//!
+//! A message holds neither its model nor its number of symbols. Send that number separately, or
+//! give the alphabet an end symbol.
+//!
+//! ```
+//! use huffstream::arithmetic::{Decoder, Encoder, StaticModel};
+//!
+//! let weather = [["sun"; 99].as_slice(), &["rain"]].concat();
+//! let mut model = StaticModel::new([("sun", 99), ("rain", 1)].into())?;
+//!
+//! let mut encoder = Encoder::new();
+//! for day in &weather {
+//!     encoder.encode(&mut model, day)?;
+//! }
+//! let message = encoder.finish();
+//! assert!(message.len() <= 2); // A Huffman code needs 13 bytes.
+//!
+//! let mut decoder = Decoder::new(&message)?;
+//! for day in weather {
+//!     assert_eq!(decoder.decode(&mut model)?, day);
+//! }
+//! decoder.finish()?;
+//! # Ok::<(), huffstream::arithmetic::Error>(())
+//! ```
 
+// The public parts.
+mod adaptive_model;
+mod coder;
+mod error;
+mod model;
+mod static_model;
+
+// What the streams use. The range coder serves the public parts too.
 mod block;
 mod context;
 mod kernels;
 mod nibble;
+mod passes;
 mod range;
+mod tables;
 
+pub use adaptive_model::AdaptiveModel;
 pub(crate) use block::BlockCoder;
+pub use coder::{Decoder, Encoder};
+pub use error::Error;
+pub use model::{MAX_SYMBOLS, MAX_TOTAL, Model};
+pub use static_model::StaticModel;

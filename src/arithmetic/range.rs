@@ -1,108 +1,129 @@
 //! The range coder behind both the streams and the public [`Encoder`](super::Encoder).
 //!
 //! A message is a number in `[0, 1)`, written in base 256 with its trailing zeros left off. Each
-//! symbol narrows the interval `[low, low + range)` in which that number must lie. Both sides see
-//! it through a window of seven digits, which slides on as the interval shrinks.
+//! symbol narrows the interval in which that number must lie. The interval is `range` units long,
+//! and the unit is halved whenever needed to keep `range` at exactly `BITS` bits. How the symbols
+//! share the units is up to the caller. The public coder has many and divides them by its model's
+//! total; the streams have few, so that a whole table can be scaled to them in one vector.
 //!
 //! # Invariants
 //!
-//! 1. After `normalize`, `MIN_RANGE <= range <= MAX_RANGE`. The totals of the symbols between two
-//!    calls multiply to at most 2^32, so a unit is never zero and the window slides by at most
-//!    five digits.
+//! 1. `2^(BITS - 1) <= range < 2^BITS`.
 //! 2. An interval lies inside the one before it, and the first lies inside `[0, 1)`. So a carry
 //!    always stops at a digit that has been written, and never reaches the units digit.
-//! 3. In the decoder, `offset < range`: the message lies inside the interval.
+//! 3. Between two calls of `write` or `read`, the unit is halved at most [`MAX_HALVINGS`] times,
+//!    and at most `49 - BITS` times before the last symbol. So every unit is a whole number in the
+//!    encoder's window, and the decoder never runs out of bits.
+//! 4. In the decoder, `point < range`: the message lies inside the interval.
 
-const WINDOW_DIGITS: usize = 7;
-const MAX_RANGE: u64 = (1 << (8 * WINDOW_DIGITS)) - 1;
-const MIN_RANGE: u64 = 1 << (8 * (WINDOW_DIGITS - 1));
+use byteorder::{BigEndian, ByteOrder};
 
-const _: () =
-    assert!(MIN_RANGE >> u32::BITS >= 1 << 16, "rounding a unit must cost next to nothing");
+use super::kernels::rarely;
 
-/// The bits, in whole digits, by which the window must slide to restore invariant 1.
-#[inline(always)]
-fn slide(range: u64) -> u32 {
-    (range.leading_zeros() - MAX_RANGE.leading_zeros()) & !7
+/// The encoder works on this many bits of the interval's start at a time.
+const WINDOW_BITS: u32 = 56;
+
+/// See invariant 3.
+pub(super) const MAX_HALVINGS: u32 = 28;
+
+const fn first_range(bits: u32) -> u64 {
+    assert!(bits + MAX_HALVINGS <= u64::BITS, "the decoder must have room for its bits");
+    (1 << bits) - 1
 }
 
-/// How far above `low` the message lies: the first number in the interval with no digit in the
-/// window, or else the first with one.
-fn distance_to_end(low: u64, range: u64) -> u64 {
-    let to_no_digit = low.wrapping_neg() & MAX_RANGE;
-    if to_no_digit < range { to_no_digit } else { to_no_digit % MIN_RANGE }
+/// The halvings that restore invariant 1 for an interval of `width` units.
+#[inline(always)]
+fn halvings<const BITS: u32>(width: u64) -> u32 {
+    width.leading_zeros() - (u64::BITS - BITS)
+}
+
+/// How far above `low` a finished message lies, within the window: it is the first number in the
+/// interval with no digit there, or else the first with one.
+fn distance_to_end(low: u64, length: u64) -> u64 {
+    let to_no_digit = low.wrapping_neg() % (1 << WINDOW_BITS);
+    if to_no_digit < length { to_no_digit } else { to_no_digit % (1 << (WINDOW_BITS - 8)) }
 }
 
 /// The writing side. Every call must be given the same buffer, which may grow in between.
 ///
 /// A buffer that is too short is not an error until [`finish`](Self::finish), so the hot loop has
 /// no exit.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct RangeEncoder {
+#[derive(Clone, Copy)]
+pub(super) struct RangeEncoder<const BITS: u32> {
     /// The window, and above it the last digit to have left it. That digit absorbs all but one
     /// carry in 256, which makes the branch for the others predictable.
     low: u64,
+    /// What the symbols since `write` add to `low`.
+    rise: u64,
     range: u64,
+    /// The halvings that the window has not followed yet: fewer than 8 after `write`.
+    lag: u32,
     /// Where the top digit of `low` belongs. Position 0 holds the units digit, which is not sent.
     position: usize,
 }
 
-impl RangeEncoder {
-    pub(super) const NEW: Self = Self { low: 0, range: MAX_RANGE, position: 0 };
+impl<const BITS: u32> RangeEncoder<BITS> {
+    pub(super) const NEW: Self =
+        Self { low: 0, rise: 0, range: first_range(BITS), lag: 0, position: 0 };
 
-    /// How much longer than the message a buffer has to be.
-    pub(super) const SLACK: usize = size_of::<u64>();
-
-    /// The buffer length that is enough for the next symbol, or for `finish`.
+    /// The buffer length that is enough for the next `write` or `finish`.
+    #[inline(always)]
     pub(super) fn room_needed(&self) -> usize {
-        self.position + Self::SLACK
-    }
-
-    /// Cuts the interval into `total` equal units and keeps `width` of them from `start` on.
-    #[inline(always)]
-    pub(super) fn narrow(&mut self, start: u32, width: u32, total: u32, buffer: &mut [u8]) {
-        let unit = self.range / u64::from(total);
-        self.range = unit * u64::from(width);
-        self.raise(unit * u64::from(start), buffer);
+        self.position + size_of::<u64>()
     }
 
     #[inline(always)]
-    fn raise(&mut self, amount: u64, buffer: &mut [u8]) {
-        let carried;
-        (self.low, carried) = self.low.overflowing_add(amount);
-        if carried {
-            carry(buffer, self.position);
+    pub(super) fn range(&self) -> u64 {
+        self.range
+    }
+
+    /// Keeps `width` units from `start` on.
+    #[inline(always)]
+    pub(super) fn narrow(&mut self, start: u64, width: u64) {
+        self.rise += self.in_window(start);
+        let halvings = halvings::<BITS>(width);
+        self.range = width << halvings;
+        self.lag += halvings;
+    }
+
+    /// Writes digits and moves the window on.
+    #[inline(always)]
+    pub(super) fn write(&mut self, buffer: &mut [u8]) {
+        let (low, carried) = self.low.overflowing_add(self.rise);
+        // Storing all of `low` is cheaper than a branch on how many digits leave.
+        if let Some(digits) = buffer.get_mut(self.position..).and_then(<[u8]>::first_chunk_mut) {
+            *digits = low.to_be_bytes();
+            if carried {
+                rarely();
+                carry(&mut buffer[..self.position]);
+            }
         }
+        self.low = low << (self.lag & !7);
+        self.rise = 0;
+        self.position += self.lag as usize / 8;
+        self.lag %= 8;
     }
 
-    /// Slides the window. All of `low` is stored each time, as that is cheaper than a branch on
-    /// how many digits leave.
-    #[inline(always)]
-    pub(super) fn normalize(&mut self, buffer: &mut [u8]) {
-        if let Some(digits) = buffer.get_mut(self.position..self.room_needed()) {
-            digits.copy_from_slice(&self.low.to_be_bytes());
-        }
-        let bits = slide(self.range);
-        self.low <<= bits;
-        self.range <<= bits;
-        self.position += bits as usize / 8;
-    }
-
-    /// Ends the message after a `normalize` and returns it, or `None` if the buffer was too short.
+    /// Ends the message after a `write` and returns it, or `None` if the buffer was too short.
     pub(super) fn finish(mut self, buffer: &mut [u8]) -> Option<&[u8]> {
         let buffer = buffer.get_mut(..self.room_needed())?;
-        self.raise(distance_to_end(self.low, self.range), buffer);
-        self.normalize(buffer);
+        self.rise = distance_to_end(self.low, self.in_window(self.range));
+        self.write(buffer);
         let last = buffer.iter().rposition(|&digit| digit != 0).unwrap_or(0);
         Some(&buffer[1..=last])
     }
+
+    #[inline(always)]
+    fn in_window(&self, units: u64) -> u64 {
+        units << (WINDOW_BITS - BITS - self.lag)
+    }
 }
 
-/// Adds one to the digits before `position`. A digit that this turns from 255 to 0 is final, so
-/// all the carries of a message take linear time together.
-#[cold]
-fn carry(buffer: &mut [u8], position: usize) {
-    for digit in buffer.get_mut(..position).unwrap_or_default().iter_mut().rev() {
+/// Adds one. A digit that this turns from 255 to 0 is final, so all the carries of a message take
+/// linear time together.
+#[inline(always)]
+fn carry(digits: &mut [u8]) {
+    for digit in digits.iter_mut().rev() {
         *digit = digit.wrapping_add(1);
         if *digit != 0 {
             break;
@@ -112,68 +133,73 @@ fn carry(buffer: &mut [u8], position: usize) {
 
 /// The reading side.
 #[derive(Clone, Copy)]
-pub(super) struct RangeDecoder<'a> {
-    /// The message minus `low`, within the window.
+pub(super) struct RangeDecoder<'a, const BITS: u32> {
+    /// How far the message lies above the interval's start: `BITS` bits of whole units, then a
+    /// fraction. Only whole units are ever subtracted, so the fraction is the message's own bits.
     offset: u64,
     range: u64,
+    /// Which bit of the message the fraction starts with.
+    next_bit: u64,
     message: &'a [u8],
-    /// The first digit after the window.
-    position: usize,
 }
 
-impl<'a> RangeDecoder<'a> {
-    /// `None` if the message starts above the first interval.
+impl<'a, const BITS: u32> RangeDecoder<'a, BITS> {
+    /// `None` if the message lies above the first interval.
     pub(super) fn new(message: &'a [u8]) -> Option<Self> {
-        let offset = digits_at(message, 0) >> 8;
-        let decoder = Self { offset, range: MAX_RANGE, message, position: WINDOW_DIGITS };
-        (offset < MAX_RANGE).then_some(decoder)
+        let offset = digits_at(message, 0);
+        let decoder = Self { offset, range: first_range(BITS), next_bit: BITS.into(), message };
+        (decoder.point() < decoder.range).then_some(decoder)
     }
 
-    /// Which of `total` equal units the message lies in. `None` if it is in the remainder above
-    /// them, where no encoder puts it.
     #[inline(always)]
-    pub(super) fn point(&self, total: u32) -> Option<u32> {
-        let point = self.offset / (self.range / u64::from(total));
-        (point < u64::from(total)).then_some(point as u32)
+    pub(super) fn range(&self) -> u64 {
+        self.range
+    }
+
+    /// The unit in which the message lies.
+    #[inline(always)]
+    pub(super) fn point(&self) -> u64 {
+        self.offset >> (u64::BITS - BITS)
     }
 
     /// Follows [`RangeEncoder::narrow`]. The units kept must include [`point`](Self::point).
     #[inline(always)]
-    pub(super) fn narrow(&mut self, start: u32, width: u32, total: u32) {
-        let unit = self.range / u64::from(total);
-        self.range = unit * u64::from(width);
-        self.offset -= unit * u64::from(start);
+    pub(super) fn narrow(&mut self, start: u64, width: u64) {
+        let halvings = halvings::<BITS>(width);
+        self.offset = (self.offset - (start << (u64::BITS - BITS))) << halvings;
+        self.range = width << halvings;
+        self.next_bit += u64::from(halvings);
     }
 
-    /// Slides the window.
+    /// Fills up the fraction. The bits that it still has are set to what they already are.
     #[inline(always)]
-    pub(super) fn normalize(&mut self) {
-        let bits = slide(self.range);
-        // Two shifts, because `bits` may be zero.
-        let entering = digits_at(self.message, self.position) >> 1 >> (63 - bits);
-        self.offset = self.offset << bits | entering;
-        self.range <<= bits;
-        self.position += bits as usize / 8;
+    pub(super) fn read(&mut self) {
+        self.offset |= digits_at(self.message, self.next_bit / 8) << (self.next_bit % 8) >> BITS;
     }
 
-    /// Whether the message is exactly what the encoder writes if it finishes here.
+    /// After a `read`: whether the message is exactly what the encoder writes if it finishes here.
     pub(super) fn is_finished(&self) -> bool {
-        let window = digits_at(self.message, self.position - WINDOW_DIGITS) >> 8;
-        self.offset == distance_to_end(window.wrapping_sub(self.offset), self.range)
-            && self.message.len() <= self.position
+        let halvings = self.next_bit - u64::from(BITS);
+        let (position, lag) = (halvings / 8, (halvings % 8) as u32);
+        let window = digits_at(self.message, position) >> (u64::BITS - WINDOW_BITS);
+        let offset = self.offset >> (u64::BITS - WINDOW_BITS + lag);
+        let length = self.range << (WINDOW_BITS - BITS - lag);
+        offset == distance_to_end(window.wrapping_sub(offset), length)
+            && self.message.len() as u64 <= position + 1
             && self.message.last() != Some(&0)
     }
 }
 
 /// Eight digits from `position` on, with the zeros that the encoder left off.
 #[inline(always)]
-fn digits_at(message: &[u8], position: usize) -> u64 {
-    #[cold]
-    fn near_the_end(rest: &[u8]) -> u64 {
-        rest.iter().zip((0..8).rev()).map(|(&digit, place)| u64::from(digit) << (8 * place)).sum()
-    }
-    match message.get(position..position + 8).and_then(<[u8]>::first_chunk) {
-        Some(&digits) => u64::from_be_bytes(digits),
-        None => near_the_end(message.get(position..).unwrap_or_default()),
+fn digits_at(message: &[u8], position: u64) -> u64 {
+    let first = position as usize;
+    if position + 8 <= message.len() as u64 {
+        BigEndian::read_u64(&message[first..first + 8])
+    } else {
+        rarely();
+        let rest = &message[position.min(message.len() as u64) as usize..];
+        let places = rest.iter().zip((0..8).rev());
+        places.fold(0, |digits, (&digit, place)| digits | u64::from(digit) << (8 * place))
     }
 }

@@ -3,13 +3,18 @@
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
+use core::hint::assert_unchecked;
 use core::mem::transmute;
 
 use super::Simd;
 use crate::backend::Avx2;
 
+#[derive(Clone, Copy)]
+pub(in crate::arithmetic) struct Mask(__m256i);
+
 impl Simd for Avx2 {
     type Vector = __m256i;
+    type Mask = Mask;
 
     #[inline(always)]
     fn load(self, elements: &[i16; 16]) -> __m256i {
@@ -54,14 +59,29 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn greater(self, a: __m256i, b: __m256i) -> __m256i {
+    fn scale(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_cmpgt_epi16(a, b) }
+        unsafe { _mm256_mulhi_epu16(self.add(a, a), b) }
     }
 
     #[inline(always)]
-    fn count(self, mask: __m256i) -> usize {
+    fn greater(self, a: __m256i, b: __m256i) -> Mask {
         // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_movemask_epi8(mask) }.count_ones() as usize / 2
+        Mask(unsafe { _mm256_cmpgt_epi16(a, b) })
+    }
+
+    #[inline(always)]
+    fn keep(self, mask: Mask, a: __m256i) -> __m256i {
+        self.and(mask.0, a)
+    }
+
+    #[inline(always)]
+    fn first_set(self, mask: Mask) -> usize {
+        // SAFETY: `self` proves AVX2.
+        let bytes = unsafe { _mm256_movemask_epi8(mask.0) }.trailing_zeros() as usize;
+        // Knowing this, the compiler uses `bytes` as the offset of an element as it is.
+        // SAFETY: a `Mask` comes only from `greater`, which sets both bytes of an element alike.
+        unsafe { assert_unchecked(bytes.is_multiple_of(2)) };
+        bytes / 2
     }
 }

@@ -11,6 +11,7 @@ use crate::backend::Cpu;
 /// Operations that work element by element, and give the same result on every back end.
 pub(super) trait Simd: Cpu {
     type Vector: Copy;
+    type Mask: Copy;
 
     fn load(self, elements: &[i16; 16]) -> Self::Vector;
     fn store(self, vector: Self::Vector) -> [i16; 16];
@@ -22,8 +23,17 @@ pub(super) trait Simd: Cpu {
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a * b / 65536`, rounded down. `b` must not be negative.
     fn mul_high(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// A mask: all ones where `a > b`, and zero elsewhere.
-    fn greater(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// How many elements of a mask are set.
-    fn count(self, mask: Self::Vector) -> usize;
+    /// `a * b / 32768`, rounded down. Neither may be negative.
+    fn scale(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn greater(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
+    /// `a` where the mask is set, and zero elsewhere.
+    fn keep(self, mask: Self::Mask, a: Self::Vector) -> Self::Vector;
+    /// The first set element of a mask that is set from there on, or 16.
+    fn first_set(self, mask: Self::Mask) -> usize;
 }
+
+/// Marks its branch as unlikely. The call itself is optimised away, so unlike a cold function with
+/// a body it does not make a hot loop give up its registers.
+#[cold]
+#[inline(never)]
+pub(super) fn rarely() {}

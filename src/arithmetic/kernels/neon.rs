@@ -12,6 +12,7 @@ type Pair = [int16x8_t; 2];
 
 impl Simd for Neon {
     type Vector = Pair;
+    type Mask = Pair;
 
     #[inline(always)]
     fn load(self, elements: &[i16; 16]) -> Pair {
@@ -56,14 +57,25 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
+    fn scale(self, a: Pair, b: Pair) -> Pair {
+        // SAFETY: `self` proves NEON.
+        unsafe { [vqdmulhq_s16(a[0], b[0]), vqdmulhq_s16(a[1], b[1])] }
+    }
+
+    #[inline(always)]
     fn greater(self, a: Pair, b: Pair) -> Pair {
         // SAFETY: `self` proves NEON.
         [0, 1].map(|i| unsafe { vreinterpretq_s16_u16(vcgtq_s16(a[i], b[i])) })
     }
 
     #[inline(always)]
-    fn count(self, mask: Pair) -> usize {
+    fn keep(self, mask: Pair, a: Pair) -> Pair {
+        self.and(mask, a)
+    }
+
+    #[inline(always)]
+    fn first_set(self, mask: Pair) -> usize {
         // SAFETY: `self` proves NEON.
-        -unsafe { vaddvq_s16(vaddq_s16(mask[0], mask[1])) } as usize
+        (16 + unsafe { vaddvq_s16(vaddq_s16(mask[0], mask[1])) }) as usize
     }
 }

@@ -13,6 +13,7 @@ fn zip(mut a: [i16; 16], b: [i16; 16], operation: impl Fn(i16, i16) -> i16) -> [
 
 impl Simd for Portable {
     type Vector = [i16; 16];
+    type Mask = [i16; 16];
 
     #[inline(always)]
     fn load(self, elements: &[i16; 16]) -> [i16; 16] {
@@ -50,12 +51,22 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn scale(self, a: [i16; 16], b: [i16; 16]) -> [i16; 16] {
+        zip(a, b, |a, b| ((u32::from(2 * a as u16) * u32::from(b as u16)) >> 16) as i16)
+    }
+
+    #[inline(always)]
     fn greater(self, a: [i16; 16], b: [i16; 16]) -> [i16; 16] {
         zip(a, b, |a, b| -i16::from(a > b))
     }
 
     #[inline(always)]
-    fn count(self, mask: [i16; 16]) -> usize {
-        mask.into_iter().fold(0, i16::wrapping_sub) as usize
+    fn keep(self, mask: [i16; 16], a: [i16; 16]) -> [i16; 16] {
+        self.and(mask, a)
+    }
+
+    #[inline(always)]
+    fn first_set(self, mask: [i16; 16]) -> usize {
+        mask.into_iter().fold(16, i16::wrapping_add) as usize
     }
 }

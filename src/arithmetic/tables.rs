@@ -1,0 +1,150 @@
+//! The nibble tables of every context: where they are kept, and which ones predict a nibble.
+
+use alloc::{vec, vec::Vec};
+
+use super::kernels::{Simd, rarely};
+use super::nibble::{self, FIRST_RATE, Nibble, RATE, Table, UNIFORM, UNUSED};
+
+/// A context has a row of tables: one for the high nibble, and one for the low nibble after each.
+const ROW: usize = 17;
+
+/// Order 2 has too many contexts to give each a row, so they share 2^15 tables for high nibbles
+/// and 2^16 for low ones.
+const HASH_BITS: u32 = 15;
+/// About 2^32 over the golden ratio, which spreads neighbouring contexts evenly.
+const HASH_FACTOR: u32 = 0x9E37_79B1;
+/// The least share, in 65,536ths, that order 1 has in an order-2 prediction. The order-2 table's
+/// rate is added, so that table counts for more as it gains experience.
+const ORDER_1_SHARE: i16 = 6144;
+
+const fn row_count(order: usize) -> usize {
+    if order == 0 { 1 } else { 256 }
+}
+
+const fn table_count(order: usize) -> usize {
+    ROW * row_count(order) + if order == 2 { 3 << HASH_BITS } else { 0 }
+}
+
+/// The memory of a model, allocated on first use.
+#[derive(Default)]
+pub(super) struct Storage {
+    /// The tables, from the first aligned element on. Plain zeroed integers come from the
+    /// allocator without being touched, so a short stream pays only for the pages that it uses.
+    elements: Vec<i16>,
+    /// A bit for each table in use, so that a reset has to clear only those.
+    used: Vec<u64>,
+}
+
+impl Storage {
+    pub(super) fn reset(&mut self) {
+        let groups = aligned(&mut self.elements).chunks_mut(64);
+        for (group, used) in groups.zip(&mut self.used) {
+            while *used != 0 {
+                group[used.trailing_zeros() as usize] = UNUSED;
+                *used &= *used - 1;
+            }
+        }
+    }
+
+    /// `ORDER` must be the same on every call.
+    #[inline(always)]
+    pub(super) fn tables<const ORDER: usize>(&mut self) -> Tables<'_, ORDER> {
+        let (count, words) = (table_count(ORDER), table_count(ORDER).div_ceil(64));
+        if self.elements.is_empty() {
+            *self = Self { elements: vec![0; (count + 1) * UNUSED.len()], used: vec![0; words] };
+        }
+        // Constant lengths let the compiler drop the bounds checks.
+        let tables = &mut aligned(&mut self.elements)[..count];
+        let used = Used { bits: &mut self.used[..words], first: tables.as_ptr().addr() };
+        let (rows, hashed) = tables.split_at_mut(ROW * row_count(ORDER));
+        Tables { rows: rows.as_chunks_mut().0, hashed, used, rows_started: false }
+    }
+}
+
+/// The tables in `elements`, placed so that none straddles two cache lines.
+#[inline(always)]
+fn aligned(elements: &mut [i16]) -> &mut [Table] {
+    let skip = elements.as_ptr().addr().wrapping_neg() % size_of::<Table>() / size_of::<i16>();
+    elements.get_mut(skip..).unwrap_or_default().as_chunks_mut().0
+}
+
+/// Which nibble of a byte is next.
+#[derive(Clone, Copy)]
+pub(super) enum Half {
+    High,
+    /// Holds the high nibble's [`successor`](Nibble::successor).
+    Low(usize),
+}
+
+pub(super) struct Tables<'a, const ORDER: usize> {
+    rows: &'a mut [[Table; ROW]],
+    hashed: &'a mut [Table],
+    used: Used<'a>,
+    rows_started: bool,
+}
+
+impl<const ORDER: usize> Tables<'_, ORDER> {
+    /// Spares the steps of a long block from checking whether their table is in use.
+    #[inline(always)]
+    pub(super) fn start_all_rows(&mut self) {
+        for table in self.rows.as_flattened_mut() {
+            start_if_unused(table, &UNIFORM, &mut self.used);
+        }
+        self.rows_started = true;
+    }
+
+    /// The distribution of a nibble after the bytes in `history`.
+    #[inline(always)]
+    pub(super) fn predict<S: Simd>(&mut self, simd: S, history: u32, half: Half) -> S::Vector {
+        let (row, column, slot) = Self::locate(history, half);
+        let direct = &mut self.rows[row][column];
+        if !self.rows_started {
+            start_if_unused(direct, &UNIFORM, &mut self.used);
+        }
+        if ORDER < 2 {
+            return simd.load(direct);
+        }
+        let hashed = &mut self.hashed[slot];
+        start_if_unused(hashed, direct, &mut self.used);
+        nibble::approach(simd, simd.load(hashed), simd.load(direct), ORDER_1_SHARE + hashed[RATE])
+    }
+
+    /// Updates the tables that `predict` used.
+    #[inline(always)]
+    pub(super) fn learn<S: Simd>(&mut self, simd: S, history: u32, half: Half, nibble: Nibble<S>) {
+        let (row, column, slot) = Self::locate(history, half);
+        nibble.teach(simd, &mut self.rows[row][column]);
+        if ORDER == 2 {
+            nibble.teach(simd, &mut self.hashed[slot]);
+        }
+    }
+
+    /// The row and column of the direct table, and the slot of the hashed one.
+    #[inline(always)]
+    fn locate(history: u32, half: Half) -> (usize, usize, usize) {
+        let hash = |key: u32, bits| (key.wrapping_mul(HASH_FACTOR) >> (32 - bits)) as usize;
+        let (row, pair) = (history as usize % row_count(ORDER), history & 0xFFFF);
+        match half {
+            Half::High => (row, 0, hash(pair, HASH_BITS)),
+            Half::Low(n) => (row, n, (1 << HASH_BITS) + hash(16 * pair + n as u32, HASH_BITS + 1)),
+        }
+    }
+}
+
+struct Used<'a> {
+    bits: &'a mut [u64],
+    /// The address of the first table. Working a table's number out from this, on the rare path,
+    /// keeps it out of the hot one.
+    first: usize,
+}
+
+#[inline(always)]
+fn start_if_unused(table: &mut Table, like: &Table, used: &mut Used) {
+    if table[RATE] == 0 {
+        rarely();
+        *table = *like;
+        table[RATE] = FIRST_RATE;
+        let number = (table.as_ptr().addr() - used.first) / size_of::<Table>();
+        used.bits[number / 64] |= 1 << (number % 64);
+    }
+}
