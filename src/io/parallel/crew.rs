@@ -7,7 +7,9 @@ use std::boxed::Box;
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock};
+use std::time::{Duration, Instant};
 use std::{format, mem, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -16,6 +18,10 @@ const MAX_THREADS: usize = 256;
 
 /// One job to work on, and one to go on with while the caller is busy.
 const JOBS_PER_THREAD: usize = 2;
+
+/// How long the caller, and one idle helper, stay awake for a job. A Huffman job takes a fraction
+/// of this, and a thread that is woken may share its waker's core for longer.
+const VIGIL: Duration = Duration::from_millis(4);
 
 const UNPOISONED: &str = "nothing panics while it holds the board";
 
@@ -33,6 +39,10 @@ pub(super) struct Crew<J> {
 struct Shared<J> {
     board: Mutex<Board<J>>,
     job_done: Condvar,
+    /// Set while the caller is awake for a job to be done.
+    caller_awake: AtomicBool,
+    /// Set while a helper is awake for a job to be submitted.
+    helper_awake: AtomicBool,
 }
 
 struct Board<J> {
@@ -54,7 +64,12 @@ impl<J: Job> Crew<J> {
     pub(super) fn new(threads: NonZeroUsize) -> Self {
         let board = Mutex::new(Board { slots: VecDeque::new(), returned: 0, helpers: 0 });
         Self {
-            shared: Arc::new(Shared { board, job_done: Condvar::new() }),
+            shared: Arc::new(Shared {
+                board,
+                job_done: Condvar::new(),
+                caller_awake: false.into(),
+                helper_awake: false.into(),
+            }),
             threads: threads.get().min(MAX_THREADS),
             pool: OnceLock::new(),
         }
@@ -77,7 +92,7 @@ impl<J: Job> Crew<J> {
     pub(super) fn submit(&self, job: Box<J>) {
         let mut board = self.shared.lock();
         board.slots.push_back(Slot::Waiting(job));
-        if board.helpers + 1 < self.threads {
+        if !self.shared.helper_awake.swap(false, Relaxed) && board.helpers + 1 < self.threads {
             board.helpers += 1;
             drop(board);
             self.call_helper();
@@ -86,7 +101,7 @@ impl<J: Job> Crew<J> {
 
     /// The oldest job, once it has run. If it panicked, the panic goes on here.
     pub(super) fn next(&self) -> Option<Box<J>> {
-        let mut board = self.shared.lock();
+        let (mut board, mut patient) = (self.shared.lock(), true);
         loop {
             match board.slots.pop_front()? {
                 Slot::Done(result) => {
@@ -98,6 +113,9 @@ impl<J: Job> Crew<J> {
             }
             board = match board.claim() {
                 Some(claim) => self.shared.run(board, claim),
+                None if mem::take(&mut patient) => {
+                    self.shared.stay_awake(board, &self.shared.caller_awake)
+                }
                 None => self.shared.job_done.wait(board).expect(UNPOISONED),
             };
         }
@@ -105,21 +123,15 @@ impl<J: Job> Crew<J> {
 
     fn call_helper(&self) {
         let shared = Arc::clone(&self.shared);
-        let help = move || {
-            let mut board = shared.lock();
-            while let Some(claim) = board.claim() {
-                board = shared.run(board, claim);
-            }
-            board.helpers -= 1;
-        };
         let start_pool = || {
             let builder = ThreadPoolBuilder::new().num_threads(self.threads - 1);
             builder.thread_name(|i| format!("huffstream-{i}")).build().ok()
         };
         if rayon::current_thread_index().is_some() {
-            rayon::spawn(help);
+            // Somebody else's pool has better things to do than stay awake.
+            rayon::spawn(move || shared.help(false));
         } else if let Some(pool) = self.pool.get_or_init(start_pool) {
-            pool.spawn(help);
+            pool.spawn(move || shared.help(true));
         }
     }
 }
@@ -145,9 +157,41 @@ impl<J> Shared<J> {
     fn lock(&self) -> MutexGuard<'_, Board<J>> {
         self.board.lock().expect(UNPOISONED)
     }
+
+    /// Sets `flag`, and lets go of the board until another thread clears it or [`VIGIL`] is over.
+    /// The flags change only while the board is held.
+    fn stay_awake<'a>(
+        &'a self,
+        board: MutexGuard<'a, Board<J>>,
+        flag: &AtomicBool,
+    ) -> MutexGuard<'a, Board<J>> {
+        flag.store(true, Relaxed);
+        drop(board);
+        let start = Instant::now();
+        while flag.load(Relaxed) && start.elapsed() < VIGIL {
+            thread::yield_now();
+        }
+        let board = self.lock();
+        flag.store(false, Relaxed);
+        board
+    }
 }
 
 impl<J: Job> Shared<J> {
+    /// Runs jobs until there are none.
+    fn help(&self, may_stay_awake: bool) {
+        let (mut board, mut patient) = (self.lock(), may_stay_awake);
+        loop {
+            if let Some(claim) = board.claim() {
+                (board, patient) = (self.run(board, claim), may_stay_awake);
+            } else if mem::take(&mut patient) && !self.helper_awake.load(Relaxed) {
+                board = self.stay_awake(board, &self.helper_awake);
+            } else {
+                break board.helpers -= 1;
+            }
+        }
+    }
+
     /// Runs a claimed job, and lets go of the board meanwhile.
     fn run<'a>(
         &'a self,
@@ -159,6 +203,7 @@ impl<J: Job> Shared<J> {
         let mut board = self.lock();
         let index = number.wrapping_sub(board.returned);
         board.slots[index] = Slot::Done(result);
+        self.caller_awake.store(false, Relaxed);
         self.job_done.notify_one();
         board
     }
