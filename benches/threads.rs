@@ -1,8 +1,9 @@
 //! Two threads beside one, their peak memory, and what a seek reads.
 //!
-//! Arguments choose among `huffman`, `arithmetic`, `memory` and `seek`. The data are the files in
-//! the folder that `HUFFSTREAM_CORPUS` names, repeated, or else seeded skewed bytes. They are read
-//! from temporary files in the page cache, and the output is discarded.
+//! Arguments choose among `huffman`, `arithmetic`, `memory` and `seek`, or name one line of the
+//! first two, such as `"huffman encode"`. The data are the files in the folder that
+//! `HUFFSTREAM_CORPUS` names, repeated, or else seeded skewed bytes. They are read from temporary
+//! files in the page cache, and the output is discarded.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -19,6 +20,8 @@ use huffstream::{
 
 const MIB: usize = 1 << 20;
 const ROUNDS: usize = 3;
+const DECODE: &str = "decode";
+const READ_AHEAD: &str = "decode with read-ahead";
 const TWO: NonZeroUsize = NonZeroUsize::new(2).unwrap();
 
 /// A file that is removed on drop.
@@ -27,7 +30,10 @@ struct Temporary(PathBuf);
 impl Temporary {
     fn create(name: &str, fill: impl FnOnce(File) -> io::Result<()>) -> io::Result<Self> {
         let this = Self(env::temp_dir().join(format!("huffstream-{}.{name}", process::id())));
-        fill(File::create(&this.0)?).map(|()| this)
+        let file = File::create(&this.0)?;
+        fill(file.try_clone()?)?;
+        // Otherwise the system writes it back during the timings.
+        file.sync_all().map(|()| this)
     }
 
     fn coded(data: &[u8], len: usize, options: EncoderOptions) -> io::Result<Self> {
@@ -72,14 +78,15 @@ fn pump(mut reader: impl BufRead, mut writer: impl Write) -> io::Result<()> {
     writer.flush()
 }
 
-/// Runs `task`, which is `decode` or the name of a method to encode with, on one thread or two.
+/// Runs `task`, which is a way to decode or a method to encode with, on one thread or two.
 fn run(task: &str, path: &Path, parallel: bool) -> io::Result<()> {
     let (file, sink) = (File::open(path)?, io::sink());
     let plain = |file| BufReader::with_capacity(128 << 10, file);
     match (task, parallel) {
-        ("decode", false) => pump(HuffmanReader::new(file), sink),
-        ("decode", true) => {
-            pump(ParallelReader::with_options(file, DecoderOptions::new(), TWO), sink)
+        (DECODE | READ_AHEAD, false) => pump(HuffmanReader::new(file), sink),
+        (DECODE | READ_AHEAD, true) => {
+            let reader = ParallelReader::with_options(file, DecoderOptions::new(), TWO);
+            pump(reader.read_ahead(task == READ_AHEAD), sink)
         }
         (_, false) => pump(plain(file), HuffmanWriter::with_options(sink, options(task))),
         (_, true) => pump(plain(file), ParallelWriter::with_options(sink, options(task), TWO)),
@@ -103,11 +110,16 @@ fn both_ways(
     let plain = Temporary::create("plain", |mut file| repeat(data, len, &mut file))?;
     measure(&format!("{method} encode"), method, &plain.0)?;
     let coded = Temporary::coded(data, len, options(method))?;
-    measure(&format!("{method} decode"), "decode", &coded.0)
+    [DECODE, READ_AHEAD]
+        .iter()
+        .try_for_each(|task| measure(&format!("{method} {task}"), task, &coded.0))
 }
 
-fn speed(data: &[u8], method: &str, len: usize) -> io::Result<()> {
+fn speed(data: &[u8], method: &str, len: usize, chosen: impl Fn(&str) -> bool) -> io::Result<()> {
     both_ways(data, method, len, |label, task, path| {
+        if !chosen(method) && !chosen(label) {
+            return Ok(());
+        }
         let mut best = [0.0; 2];
         for _ in 0..ROUNDS {
             for (best, parallel) in best.iter_mut().zip([false, true]) {
@@ -134,7 +146,9 @@ fn memory(data: &[u8]) -> io::Result<()> {
     both_ways(data, "arithmetic", 192 * MIB, measure)?;
     let widest = options("huffman").restart_span(16 * MIB).block_size(MIB);
     let coded = Temporary::coded(data, 512 * MIB, widest)?;
-    measure("largest spans decode", "decode", &coded.0)
+    [DECODE, READ_AHEAD]
+        .iter()
+        .try_for_each(|task| measure(&format!("largest spans {task}"), task, &coded.0))
 }
 
 fn peak(task: &str, path: &str) -> io::Result<()> {
@@ -185,10 +199,10 @@ fn main() -> io::Result<()> {
         args => args.to_vec(),
     };
     names.retain(|name| !name.starts_with('-'));
-    let (data, chosen) = (data()?, |name| names.is_empty() || names.contains(&name));
+    let (data, chosen) = (data()?, |name: &str| names.is_empty() || names.contains(&name));
     for (method, len) in [("huffman", 512 * MIB), ("arithmetic", 128 * MIB)] {
-        if chosen(method) {
-            speed(&data, method, len)?;
+        if names.is_empty() || names.iter().any(|name| name.starts_with(method)) {
+            speed(&data, method, len, chosen)?;
         }
     }
     if chosen("memory") {

@@ -18,14 +18,17 @@ fn open<R: Read>(source: R, options: DecoderOptions) -> ParallelReader<R> {
 
 fn assert_same_as_one_thread(coded: &[u8], step: usize, options: DecoderOptions) {
     let mut one = HuffmanReader::with_options(coded, options.clone());
-    let mut many = open(Metered::new(coded, step), options);
-    let ((plain, error), expected) = (outcome(&mut many), outcome(&mut one));
-    assert_eq!(error, expected.1);
-    assert!(plain == expected.0);
-    assert_eq!((many.total_in(), many.total_out()), (one.total_in(), one.total_out()));
-    let accepted = many.total_in() as usize;
-    let (source, read_ahead) = many.into_parts();
-    assert!(read_ahead == coded[accepted..source.read]);
+    let expected = outcome(&mut one);
+    for read_ahead in [false, true] {
+        let mut many = open(Metered::new(coded, step), options.clone()).read_ahead(read_ahead);
+        let (plain, error) = outcome(&mut many);
+        assert_eq!(error, expected.1);
+        assert!(plain == expected.0);
+        assert_eq!((many.total_in(), many.total_out()), (one.total_in(), one.total_out()));
+        let accepted = many.total_in() as usize;
+        let (source, rest) = many.into_parts();
+        assert!(rest == coded[accepted..source.read]);
+    }
 }
 
 proptest! {
@@ -92,6 +95,35 @@ fn the_source_is_left_alone_while_a_whole_block_is_held() {
 }
 
 #[test]
+fn damage_many_batches_in_gives_the_errors_of_one_thread() {
+    let plain = noise(12 * MIB);
+    for span in [KIB, MIB, 4 * MIB] {
+        let mut coded = compress_with_options(&plain, EncoderOptions::new().restart_span(span));
+        assert_same_as_one_thread(&coded, usize::MAX, DecoderOptions::new());
+        for at in [11 * MIB, 7 * MIB + 5, 3 * MIB] {
+            assert_same_as_one_thread(&coded[..at], usize::MAX, DecoderOptions::new());
+            coded[at] ^= 1;
+            assert_same_as_one_thread(&coded, usize::MAX, DecoderOptions::new());
+        }
+    }
+}
+
+#[test]
+fn a_failed_read_ahead_comes_after_the_blocks_before_it() {
+    let plain = noise(12 * MIB);
+    let coded = compress(&plain);
+    let mut reader = open(Metered::new(&coded, usize::MAX), DecoderOptions::new()).read_ahead(true);
+    let mut decoded = vec![0; 4 * MIB];
+    reader.read_exact(&mut decoded).unwrap();
+    assert!(reader.get_ref().read > 8 * MIB, "it reads more than one batch ahead");
+    reader.get_ref().fail.set(true);
+    assert_eq!(reader.read_to_end(&mut decoded).unwrap_err().kind(), ErrorKind::TimedOut);
+    assert!(decoded == outcome(&mut HuffmanReader::new(&coded[..reader.get_ref().read])).0);
+    reader.read_to_end(&mut decoded).unwrap();
+    assert!(decoded == plain);
+}
+
+#[test]
 fn a_bomb_is_decoded_a_span_at_a_time() {
     let coded = compress(&vec![0; 4 * MIB]).repeat(10_000);
     let mut reader = open(&coded[..], DecoderOptions::new());
@@ -110,12 +142,12 @@ fn many_tiny_streams_decode_as_one() {
 
 #[test]
 fn a_reset_drops_the_jobs_under_way() {
-    let plain = mixed(2 * MIB);
+    let plain = noise(8 * MIB);
     let coded = compress_with_options(&plain, indexed());
-    let mut reader = open(&b"no stream"[..], DecoderOptions::new());
+    let mut reader = open(&b"no stream"[..], DecoderOptions::new()).read_ahead(true);
     assert!(outcome(&mut reader).1.is_some());
     reader.reset(&coded);
-    reader.read_exact(&mut vec![0; 300 * KIB]).unwrap();
+    reader.read_exact(&mut vec![0; 3 * MIB]).unwrap();
     reader.reset(&coded);
     assert!(outcome(&mut reader) == (plain, None));
     assert_eq!(reader.total_in(), coded.len() as u64);

@@ -79,6 +79,10 @@ impl<J: Job> Crew<J> {
         self.threads
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.shared.lock().slots.is_empty()
+    }
+
     /// Whether it holds enough jobs to keep every thread busy.
     pub(super) fn is_full(&self) -> bool {
         self.shared.lock().slots.len() >= JOBS_PER_THREAD * self.threads

@@ -1,4 +1,4 @@
-//! Cuts a batch of coded bytes into jobs, and hands out their plain bytes in order.
+//! Cuts batches of coded bytes into jobs, and hands out their plain bytes in order.
 //!
 //! A scout hops over the heads to find the cuts. It reports nothing: each fault is met by the
 //! parser of the job that holds it, and so comes out just as with one thread.
@@ -6,11 +6,11 @@
 use std::boxed::Box;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::Arc;
 use std::vec::Vec;
 use std::{fmt, mem};
 
 use super::MIN_JOB;
+use super::batches::{Batch, Batches};
 use super::crew::{Crew, Job};
 use crate::buffer::Queue;
 use crate::frame::{Halt, MAX_BLOCK_SIZE, Parser, Place};
@@ -20,30 +20,46 @@ use crate::{DecoderOptions, Error};
 const FIRST_BATCH: usize = 4 << 10;
 const BATCH_GROWTH: usize = 16;
 
-/// Threads fall idle at the end of a batch, so it has room for several spans for each.
+/// Without overlap, threads fall idle at the end of a batch, so it has several spans for each.
 const SPANS_PER_THREAD: usize = 4;
+const MAX_PER_THREAD: usize = 16 << 20;
 
-/// The bounds on a thread's share of a batch. The lower one holds the longest unit.
-const SHARE: Range<usize> = 2 * MAX_BLOCK_SIZE..16 << 20;
+/// With overlap, a batch only has to hold a whole span wherever it starts.
+const SPANS_WITH_OVERLAP: usize = 2;
 
-const UNSHARED: &str = "the batch is refilled only when no job is left";
+/// The bounds on a grown batch. The lower one holds the longest unit.
+const GROWN_BATCH: Range<usize> = 2 * MAX_BLOCK_SIZE..1 << 30;
 
 pub(super) struct ParallelDecoder {
     options: DecoderOptions,
-    batch: Arc<Queue>,
-    /// The coded offset of the batch's first byte.
-    batch_offset: u64,
-    /// How much the batch may hold for now.
+    /// Whether input may be asked for while whole blocks wait.
+    pub(super) overlap: bool,
+    batches: Batches,
+    /// How much a batch may hold for now.
     batch_size: usize,
+    /// Whether the latest read filled its batch, so that the source probably has more.
+    filled: bool,
     /// Where the next job starts, and the plain bytes before that.
     scout: Place,
     scouted: u64,
+    /// Whether that is inside a span, where only the last job's parser can go on.
+    mid_span: bool,
     /// The part being handed out. Those of the crew follow.
     current: Box<Part>,
     crew: Crew<Part>,
     #[allow(clippy::vec_box, reason = "parts move between threads in their boxes")]
     idle: Vec<Box<Part>>,
     pub(super) total_out: u64,
+}
+
+/// Why [`ParallelDecoder::pull`] stopped.
+pub(super) enum Pull {
+    /// There are plain bytes, or the single stream is over.
+    Ready,
+    /// Every whole unit so far has been handed out.
+    NeedsInput,
+    /// More input would keep the threads busy. It asks once, and gets on without.
+    WantsInput,
 }
 
 /// A run of whole units.
@@ -56,8 +72,8 @@ struct Part {
 }
 
 struct Task {
-    batch: Arc<Queue>,
-    range: Range<usize>,
+    batch: Batch,
+    range: Range<u64>,
     /// The plain bytes before the range, and the most that may be let through in all.
     position: u64,
     limit: u64,
@@ -70,7 +86,8 @@ impl Part {
     }
 
     fn decode(&mut self, Task { batch, range, position, limit }: Task) -> Result<(), Error> {
-        let (mut input, allowance) = (&batch.bytes()[range], limit.saturating_sub(position));
+        let mut input = &batch.from(range.start)[..(range.end - range.start) as usize];
+        let allowance = limit.saturating_sub(position);
         loop {
             let unit = match self.parser.peek(input) {
                 Ok(unit) => unit,
@@ -105,11 +122,13 @@ impl Job for Part {
 impl ParallelDecoder {
     pub(super) fn new(options: DecoderOptions, threads: NonZeroUsize) -> Self {
         Self {
-            batch: Arc::default(),
-            batch_offset: 0,
+            overlap: false,
+            batches: Batches::default(),
             batch_size: FIRST_BATCH,
+            filled: false,
             scout: Place::default(),
             scouted: 0,
+            mid_span: false,
             current: Part::new(&options),
             crew: Crew::new(threads),
             idle: Vec::new(),
@@ -126,56 +145,65 @@ impl ParallelDecoder {
         }
         self.current.clear();
         self.current.parser.reset();
-        Arc::get_mut(&mut self.batch).expect(UNSHARED).clear();
-        (self.batch_offset, self.scout, self.scouted, self.total_out) = (0, Place::default(), 0, 0);
+        self.batches.clear();
+        (self.scout, self.scouted, self.total_out) = (Place::default(), 0, 0);
+        (self.filled, self.mid_span) = (false, false);
     }
 
-    /// Goes on until there are plain bytes or the single stream is over. Returns `false` if that
-    /// takes more input, in which case every whole unit so far has been handed out.
-    pub(super) fn pull(&mut self) -> Result<bool, Error> {
+    /// Goes on until there are plain bytes, or it is time to read the source.
+    pub(super) fn pull(&mut self) -> Result<Pull, Error> {
         while self.current.plain.is_empty() {
             if let Some(error) = &self.current.failure {
                 return Err(error.clone());
             }
-            if let Some(next) = self.crew.next() {
-                self.idle.push(mem::replace(&mut self.current, next));
-                self.submit();
-            } else if let Some(task) = self.cut() {
-                // A batch can start anywhere in a span, and this parser has seen the rest of it.
+            // A lone job needs no other thread, and a span that is begun needs this parser.
+            if self.crew.is_empty()
+                && (self.mid_span || !self.expects_more())
+                && let Some(task) = self.cut()
+            {
                 self.current.task = Some(task);
                 self.submit();
                 self.current.run();
-            } else {
-                return Ok(self.stopped());
+                continue;
             }
+            self.submit();
+            if self.expects_more() && !self.mid_span && !self.crew.is_full() {
+                return Ok(Pull::WantsInput);
+            }
+            let Some(next) = self.crew.next() else {
+                return Ok(if self.stopped() { Pull::Ready } else { Pull::NeedsInput });
+            };
+            self.idle.push(mem::replace(&mut self.current, next));
+            self.submit();
         }
-        Ok(true)
+        Ok(Pull::Ready)
     }
 
-    /// Says that no more input will come, after [`Self::pull`] has asked for it.
+    /// Says that no more input will come, after [`Pull::NeedsInput`].
     pub(super) fn finish(&mut self) -> Result<(), Error> {
-        let result = self.scout.finish(self.read_ahead());
+        let result = self.scout.finish(self.batches.latest.from(self.scout.offset));
         result.inspect_err(|error| self.current.failure = Some(error.clone()))
     }
 
     /// Space to read the source into, after [`Self::pull`] has asked for input.
     pub(super) fn spare(&mut self) -> &mut [u8] {
-        let used = self.index_of(self.scout.offset);
-        self.batch_offset = self.scout.offset;
-        let batch = Arc::get_mut(&mut self.batch).expect(UNSHARED);
-        let was_full = batch.len() == self.batch_size;
-        batch.consume(used);
-        if was_full {
+        if mem::take(&mut self.filled) {
             let span = self.scout.stream.map_or(0, |stream| stream.header.span);
-            let share = (SPANS_PER_THREAD * span).clamp(SHARE.start, SHARE.end);
-            let most = share.saturating_mul(self.crew.threads()).min(1 << 30);
-            self.batch_size = self.batch_size.saturating_mul(BATCH_GROWTH).min(most);
+            let grown = match self.overlap {
+                true => SPANS_WITH_OVERLAP * span,
+                false => (SPANS_PER_THREAD * span)
+                    .min(MAX_PER_THREAD)
+                    .saturating_mul(self.crew.threads()),
+            };
+            let grown = grown.clamp(GROWN_BATCH.start, GROWN_BATCH.end).max(self.batch_size);
+            self.batch_size = self.batch_size.saturating_mul(BATCH_GROWTH).min(grown);
         }
-        batch.spare(self.batch_size - batch.len())
+        self.batches.renew(self.accepted()..self.scout.offset);
+        self.batches.spare(self.batch_size)
     }
 
     pub(super) fn commit(&mut self, len: usize) {
-        Arc::get_mut(&mut self.batch).expect(UNSHARED).commit(len);
+        self.filled = self.batches.commit(len) == self.batch_size;
     }
 
     pub(super) fn decoded(&self) -> &[u8] {
@@ -193,8 +221,8 @@ impl ParallelDecoder {
     }
 
     /// What was read from the source beyond [`Self::accepted`].
-    pub(super) fn read_ahead(&self) -> &[u8] {
-        &self.batch.bytes()[self.index_of(self.accepted())..]
+    pub(super) fn read_ahead(&self) -> Vec<u8> {
+        self.batches.gather(self.accepted())
     }
 
     /// Fills the crew with jobs, as far as the batch goes.
@@ -212,37 +240,47 @@ impl ParallelDecoder {
         }
     }
 
-    /// Moves the scout to where another job can start, or past the batch's last whole unit.
+    /// Moves the scout to where another job can start, or else past the batch's last whole unit.
     fn cut(&mut self) -> Option<Task> {
-        let (start, position) = (self.index_of(self.scout.offset), self.scouted);
-        let mut end = start;
-        while !self.stopped() {
-            match self.scout.peek(&self.batch.bytes()[end..]) {
+        let (start, position, batch) = (self.scout, self.scouted, &self.batches.latest);
+        let end = loop {
+            if self.stopped() {
+                break self.scout.offset;
+            }
+            match self.scout.peek(batch.from(self.scout.offset)) {
                 Ok(unit) => {
-                    end += unit.len;
                     self.scouted += unit.plain_len() as u64;
                     if self.scout.skip(&unit) && self.scouted - position >= MIN_JOB as u64 {
-                        break;
+                        self.mid_span = false;
+                        break self.scout.offset;
                     }
                 }
-                Err(Halt::Needs(_)) => break,
-                Err(Halt::Fault(_)) => {
-                    end = self.batch.len();
-                    break;
+                // The next batch will complete this job, unless it has had a whole one already.
+                Err(Halt::Needs(_))
+                    if self.expects_more()
+                        && !self.mid_span
+                        && start.offset > batch.offsets().start =>
+                {
+                    (self.scout, self.scouted) = (start, position);
+                    return None;
                 }
+                Err(Halt::Needs(_)) => {
+                    self.mid_span = true;
+                    break self.scout.offset;
+                }
+                Err(Halt::Fault(_)) => break batch.offsets().end,
             }
-        }
-        let limit = self.options.limit.unwrap_or(u64::MAX);
-        let task = || Task { batch: Arc::clone(&self.batch), range: start..end, position, limit };
-        (start < end).then(task)
+        };
+        let (range, limit) = (start.offset..end, self.options.limit.unwrap_or(u64::MAX));
+        (!range.is_empty()).then(|| Task { batch: batch.clone(), range, position, limit })
+    }
+
+    fn expects_more(&self) -> bool {
+        self.overlap && self.filled && !self.stopped()
     }
 
     fn stopped(&self) -> bool {
         self.options.single_stream && self.scout.at_end()
-    }
-
-    fn index_of(&self, offset: u64) -> usize {
-        (offset - self.batch_offset) as usize
     }
 }
 

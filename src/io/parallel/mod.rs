@@ -3,6 +3,7 @@
 //! All I/O stays on the caller's thread. It cuts the work into jobs that start at restart points,
 //! and takes their results in order.
 
+mod batches;
 mod crew;
 mod decoder;
 mod encoder;

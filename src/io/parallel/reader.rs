@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read};
 use std::num::NonZeroUsize;
 use std::vec::Vec;
 
-use super::decoder::ParallelDecoder;
+use super::decoder::{ParallelDecoder, Pull};
 use crate::DecoderOptions;
 #[cfg(doc)]
 use crate::{HuffmanReader, ParallelWriter};
@@ -22,7 +22,8 @@ use crate::{HuffmanReader, ParallelWriter};
 ///
 /// The threads share what one such call returns, which can be several spans for each of them.
 /// A file or a slice gives that much. A pipe or a socket gives less than one span at a time, and
-/// is then decoded by the caller's thread alone.
+/// is then decoded by the caller's thread alone. For a source that never waits for a peer,
+/// [`read_ahead`](Self::read_ahead) is faster.
 ///
 /// ```
 /// use std::io::Read;
@@ -37,6 +38,8 @@ use crate::{HuffmanReader, ParallelWriter};
 pub struct ParallelReader<R> {
     inner: R,
     decoder: ParallelDecoder,
+    /// What the source said to a read ahead. It comes after the blocks before it.
+    deferred: Option<io::Error>,
 }
 
 impl<R: Read> ParallelReader<R> {
@@ -48,7 +51,23 @@ impl<R: Read> ParallelReader<R> {
     /// A reader with the given options, on at most `threads` threads, the caller's included. More
     /// than 256 count as 256. It does no I/O yet.
     pub fn with_options(inner: R, options: DecoderOptions, threads: NonZeroUsize) -> Self {
-        Self { inner, decoder: ParallelDecoder::new(options, threads) }
+        Self { inner, decoder: ParallelDecoder::new(options, threads), deferred: None }
+    }
+
+    /// Whether to read the source while the other threads decode. Default: off.
+    ///
+    /// Turn it on for files, where it is faster and takes less memory. Leave it off for pipes and
+    /// sockets: after a `read` that filled its whole buffer, the reader then calls `read` again
+    /// while it holds whole blocks, and they wait if that call blocks. The bytes, the errors and
+    /// their order are the same either way.
+    #[must_use]
+    pub fn read_ahead(mut self, read_ahead: bool) -> Self {
+        self.decoder.overlap = read_ahead;
+        self
+    }
+
+    fn read_source(&mut self) -> io::Result<usize> {
+        self.inner.read(self.decoder.spare()).inspect(|&len| self.decoder.commit(len))
     }
 }
 
@@ -56,6 +75,7 @@ impl<R> ParallelReader<R> {
     /// See [`HuffmanReader::reset`].
     pub fn reset(&mut self, inner: R) -> R {
         self.decoder.reset();
+        self.deferred = None;
         std::mem::replace(&mut self.inner, inner)
     }
 
@@ -66,7 +86,7 @@ impl<R> ParallelReader<R> {
 
     /// See [`HuffmanReader::into_parts`].
     pub fn into_parts(self) -> (R, Vec<u8>) {
-        (self.inner, self.decoder.read_ahead().to_vec())
+        (self.inner, self.decoder.read_ahead())
     }
 
     /// See [`HuffmanReader::get_ref`].
@@ -103,13 +123,17 @@ impl<R: Read> Read for ParallelReader<R> {
 
 impl<R: Read> BufRead for ParallelReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while !self.decoder.pull()? {
-            match self.inner.read(self.decoder.spare())? {
-                0 => return Ok(self.decoder.finish().map(|()| &[][..])?),
-                len => self.decoder.commit(len),
+        loop {
+            match self.decoder.pull()? {
+                Pull::Ready => return Ok(self.decoder.decoded()),
+                Pull::WantsInput => self.deferred = self.read_source().err(),
+                Pull::NeedsInput => {
+                    if self.deferred.take().map_or_else(|| self.read_source(), Err)? == 0 {
+                        return Ok(self.decoder.finish().map(|()| &[][..])?);
+                    }
+                }
             }
         }
-        Ok(self.decoder.decoded())
     }
 
     fn consume(&mut self, len: usize) {
