@@ -38,16 +38,16 @@ impl Forgery {
         self.coded[start..].first_chunk_mut().unwrap()
     }
 
-    fn seal(&mut self, element: Range<usize>, plain_len: u64) {
-        let sealed = element.start..element.end - 4;
-        let covered = [&self.coded[..HEADER_LEN], &plain_len.to_le_bytes(), &self.coded[sealed]];
+    fn seal(&mut self, element: Range<usize>, head_len: usize, plain_len: u64) {
+        let (head, payload) = self.coded[element.start..element.end - 4].split_at(head_len);
+        let covered = [&self.coded[..HEADER_LEN], &plain_len.to_le_bytes(), payload, head];
         let check = crc32fast::hash(&covered.concat());
         self.coded[element.end - 4..element.end].copy_from_slice(&check.to_le_bytes());
     }
 
     fn point(&mut self, span: usize, offset: u64) {
         *self.entry(span) = offset.to_le_bytes();
-        self.seal(self.index(), self.plain.len() as u64);
+        self.seal(self.index(), 2, self.plain.len() as u64);
     }
 
     /// Whether the first block of `span` comes out right.
@@ -139,7 +139,7 @@ proptest! {
         let mark = forgery.end_mark();
         let lengths = [plain_len, coded_len.unwrap_or(mark.end as u64)].map(u64::to_le_bytes);
         forgery.coded[mark.start + 1..][..16].copy_from_slice(lengths.as_flattened());
-        forgery.seal(mark, plain_len);
+        forgery.seal(mark, END_MARK_LEN - 4, plain_len);
 
         let mut reader = SeekableReader::new(Cursor::new(&forgery.coded));
         reader.seek(SeekFrom::Start(position))?;
