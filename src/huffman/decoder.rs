@@ -94,10 +94,11 @@ impl PayloadReader {
         coded: &mut &[u8],
         plain: &mut [u8],
     ) -> Result<(), Damage> {
+        let read = |coded: &mut &[u8]| with_kernels!(self.backend, |_| Table::read(coded));
         const ABSENT: Damage = Damage::Table(TableFault::Absent);
         let table = match source {
-            Source::Once => &Table::read(coded)?,
-            Source::New => self.kept.insert(Table::read(coded)?),
+            Source::Once => &read(coded)?,
+            Source::New => self.kept.insert(read(coded)?),
             Source::Kept => self.kept.as_ref().ok_or(ABSENT)?,
             Source::Trained => self.trained.as_ref().ok_or(ABSENT)?,
         };
@@ -106,7 +107,7 @@ impl PayloadReader {
             Layout::Packed => {
                 let packed = match &mut self.packed {
                     Some(packed) if packed.table() == table => packed,
-                    stale => stale.insert(packed::Decoder::new(table)),
+                    stale => stale.insert(packed::Decoder::new(self.backend, table)),
                 };
                 let coded = core::mem::take(coded);
                 with_kernels!(self.backend, |_| packed.decode(coded, plain))

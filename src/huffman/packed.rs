@@ -6,6 +6,7 @@
 
 use super::Damage;
 use super::table::{MAX_LENGTH, Sorted, Table};
+use crate::Backend;
 use crate::bits::{Msb, Packer, Unpacker};
 
 /// The most that the bit-packer moves at once.
@@ -93,8 +94,8 @@ struct Entry {
 }
 
 impl Decoder {
-    pub(super) fn new(table: &Table) -> Self {
-        let sorted = table.sorted();
+    pub(super) fn new(backend: Backend, table: &Table) -> Self {
+        let sorted = table.sorted(backend);
         let mut quick = [Entry::default(); 1 << QUICK_BITS];
         let mut quick_len = 0;
         for length in 1..=QUICK_BITS {

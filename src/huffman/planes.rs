@@ -3,7 +3,9 @@
 //! The rotation treats the whole block as one little-endian number and turns it left by one bit.
 //! That moves a float's exponent into one byte wherever in the block the array starts.
 
-use super::kernels::{CHUNK, Kernels, with_kernels};
+use core::ops::Range;
+
+use super::kernels::{CHUNK, Kernels, window, window_mut, with_kernels};
 use crate::Backend;
 use crate::buffer::Scratch;
 
@@ -47,54 +49,84 @@ impl Shape {
         })
     }
 
-    /// Deals `block`, which is not empty, out to the planes from [`Self::space`].
+    /// Deals `block` out to the planes from [`Self::space`].
     pub(super) fn split(
         self,
         backend: Backend,
         block: &[u8],
         planes: &mut [&mut [u8]; MAX_PLANES],
     ) {
+        let width = self.width as usize;
+        // The first element needs a bit from the block's other end.
+        let body = self.body(block.len(), 1);
         with_kernels!(backend, |kernels| match self.width {
-            Width::Two => split::<_, 2>(kernels, block, self.rotated, planes),
-            Width::Four => split::<_, 4>(kernels, block, self.rotated, planes),
-            Width::Eight => split::<_, 8>(kernels, block, self.rotated, planes),
+            Width::Two => split::<_, 2>(kernels, body.clone(), self.rotated, block, planes),
+            Width::Four => split::<_, 4>(kernels, body.clone(), self.rotated, block, planes),
+            Width::Eight => split::<_, 8>(kernels, body.clone(), self.rotated, block, planes),
         });
-        if self.rotated {
-            planes[0][0] = block[0] << 1 | block[block.len() - 1] >> 7;
+        for i in (0..body.start * width).chain(body.end * width..block.len()) {
+            planes[i % width][i / width] =
+                if self.rotated { rotated_byte(block, i) } else { block[i] };
         }
     }
 
     /// The inverse of [`Self::split`].
     pub(super) fn join(self, backend: Backend, planes: &[&[u8]; MAX_PLANES], block: &mut [u8]) {
+        let (width, len) = (self.width as usize, block.len());
+        // The last element needs a bit from the block's other end.
+        let body = self.body(len.saturating_sub(1), 0);
         with_kernels!(backend, |kernels| match self.width {
-            Width::Two => join::<_, 2>(kernels, planes, self.rotated, block),
-            Width::Four => join::<_, 4>(kernels, planes, self.rotated, block),
-            Width::Eight => join::<_, 8>(kernels, planes, self.rotated, block),
+            Width::Two => join::<_, 2>(kernels, body.clone(), self.rotated, planes, block),
+            Width::Four => join::<_, 4>(kernels, body.clone(), self.rotated, planes, block),
+            Width::Eight => join::<_, 8>(kernels, body.clone(), self.rotated, planes, block),
         });
-        if self.rotated {
-            block[block.len() - 1] |= planes[0][0] << 7;
+        let byte = |i: usize| planes[i % width][i / width];
+        for (i, out) in block.iter_mut().enumerate().skip(body.end * width) {
+            *out = if self.rotated { byte(i) >> 1 | byte((i + 1) % len) << 7 } else { byte(i) };
         }
+    }
+
+    /// The whole elements of `len` bytes from `first` on, or none if they would not fill a chunk.
+    fn body(self, len: usize, first: usize) -> Range<usize> {
+        Some(first..len / self.width as usize).filter(|body| body.len() >= CHUNK).unwrap_or(0..0)
     }
 }
 
-/// Leaves the bit that wraps around to the caller.
+/// Byte `i` of the rotation of `block`.
+#[inline(always)]
+pub(super) fn rotated_byte(block: &[u8], i: usize) -> u8 {
+    block[i] << 1 | block[i.checked_sub(1).unwrap_or(block.len() - 1)] >> 7
+}
+
+/// Where rows of a chunk's worth of elements start so as to cover `body`. They are aligned, except
+/// that the first and the last overlap their neighbours.
+#[inline(always)]
+fn rows(body: Range<usize>) -> impl Iterator<Item = usize> {
+    (0..body.end.div_ceil(CHUNK))
+        .map(move |row| (row * CHUNK).max(body.start).min(body.end - CHUNK))
+}
+
 #[inline(always)]
 fn split<K: Kernels, const WIDTH: usize>(
     kernels: K,
-    block: &[u8],
+    body: Range<usize>,
     rotated: bool,
+    block: &[u8],
     planes: &mut [&mut [u8]; MAX_PLANES],
 ) {
+    let mut planes = planes
+        .first_chunk_mut::<WIDTH>()
+        .expect("no width is greater")
+        .each_mut()
+        .map(|plane| &mut plane[..body.end]);
     let mut chunks = [kernels.load(&[0; CHUNK]); WIDTH];
-    let mut before_first = [0; CHUNK + 1];
-    kernels.store_clipped(kernels.load_padded(block, 0), &mut before_first, 1);
-    for row in 0..block.len().div_ceil(WIDTH * CHUNK) {
+    for start in rows(body) {
+        let from_byte_before = &block[start * WIDTH - 1..][..WIDTH * CHUNK + 1];
         for (i, chunk) in chunks.iter_mut().enumerate() {
-            let at = (row * WIDTH + i) * CHUNK;
-            *chunk = kernels.load_padded(block, at);
+            *chunk = kernels.load(window(from_byte_before, i * CHUNK + 1));
             if rotated {
-                let (bytes, at) = if at == 0 { (&before_first[..], 0) } else { (block, at - 1) };
-                *chunk = kernels.funnel(*chunk, kernels.load_padded(bytes, at), 1);
+                *chunk =
+                    kernels.funnel(*chunk, kernels.load(window(from_byte_before, i * CHUNK)), 1);
             }
         }
         for _ in 0..WIDTH.ilog2() {
@@ -105,26 +137,28 @@ fn split<K: Kernels, const WIDTH: usize>(
             }
         }
         for i in 0..WIDTH {
-            kernels.store_clipped(chunks[i], planes[i], row * CHUNK);
+            kernels.store(chunks[i], window_mut(planes[i], start));
         }
     }
 }
 
-/// Leaves the bit that wraps around to the caller.
 #[inline(always)]
 fn join<K: Kernels, const WIDTH: usize>(
     kernels: K,
-    planes: &[&[u8]; MAX_PLANES],
+    body: Range<usize>,
     rotated: bool,
+    planes: &[&[u8]; MAX_PLANES],
     block: &mut [u8],
 ) {
+    let next_elements = &planes[0][1..][..body.end];
+    let planes: [&[u8]; WIDTH] = core::array::from_fn(|i| &planes[i][..body.end]);
     let mut chunks = [kernels.load(&[0; CHUNK]); WIDTH];
-    for row in 0..block.len().div_ceil(WIDTH * CHUNK) {
+    for start in rows(body) {
         for i in 0..WIDTH {
-            chunks[i] = kernels.load_padded(planes[i], row * CHUNK);
+            chunks[i] = kernels.load(window(planes[i], start));
         }
         if rotated {
-            let next_element = kernels.load_padded(planes[0], row * CHUNK + 1);
+            let next_element = kernels.load(window(next_elements, start));
             for i in 0..WIDTH {
                 let next = if i + 1 < WIDTH { chunks[i + 1] } else { next_element };
                 chunks[i] = kernels.funnel(next, chunks[i], 7);
@@ -136,8 +170,9 @@ fn join<K: Kernels, const WIDTH: usize>(
                 [chunks[2 * i], chunks[2 * i + 1]] = kernels.zip([apart[i], apart[i + WIDTH / 2]]);
             }
         }
+        let row = &mut block[start * WIDTH..][..WIDTH * CHUNK];
         for (i, chunk) in chunks.into_iter().enumerate() {
-            kernels.store_clipped(chunk, block, (row * WIDTH + i) * CHUNK);
+            kernels.store(chunk, window_mut(row, i * CHUNK));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Counting a long block, in full or by a sample, with one set of counts for each position in an
 //! 8-byte word. That keeps the increments independent, and gives every plane's counts for free.
 
-use super::planes::{MAX_PLANES, Shape, Width};
+use super::planes::{MAX_PLANES, Shape, Width, rotated_byte};
 use super::tally::Tally;
 use crate::{Level, Planes};
 
@@ -36,24 +36,19 @@ impl Survey {
         }
         (self.counted, self.len, self.rotated) =
             ([words.len() / stride; MAX_PLANES], block.len(), rotated);
-        let top_bit_before = |at: usize| block[at.checked_sub(1).unwrap_or(block.len() - 1)] >> 7;
         let mut jitter = Jitter::default();
         for stretch in 0..words.len() / stride {
             let i = stretch * stride + jitter.below(stride);
             let mut word = u64::from_le_bytes(words[i]);
             if rotated {
-                word = word << 1 | u64::from(top_bit_before(MAX_PLANES * i));
+                word = word << 1 | u64::from(rotated_byte(block, MAX_PLANES * i) & 1);
             }
             for (lane, byte) in self.lanes.iter_mut().zip(word.to_le_bytes()) {
                 lane[usize::from(byte)] += 1;
             }
         }
-        for (lane, &byte) in rest.iter().enumerate() {
-            let byte = if rotated {
-                byte << 1 | top_bit_before(block.len() - rest.len() + lane)
-            } else {
-                byte
-            };
+        for (lane, i) in (block.len() - rest.len()..block.len()).enumerate() {
+            let byte = if rotated { rotated_byte(block, i) } else { block[i] };
             self.lanes[lane][usize::from(byte)] += 1;
             self.counted[lane] += 1;
         }

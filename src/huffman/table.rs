@@ -6,8 +6,9 @@
 use core::cmp::Ordering;
 
 use super::Damage;
-use crate::TableFault;
+use super::kernels::{CHUNK, Kernels, Window, window, window_mut, with_kernels};
 use crate::bits::{Msb, Packer, Unpacker};
+use crate::{Backend, TableFault};
 
 /// The longest code word, in bits.
 pub(super) const MAX_LENGTH: usize = 15;
@@ -41,26 +42,9 @@ impl Table {
     }
 
     /// The bytes in canonical order, and where each length starts among them.
-    pub(super) fn sorted(&self) -> Sorted {
-        // Noting each byte's place within its length leaves the second pass free of dependencies.
-        let mut counts = [0_u16; MAX_LENGTH + 1];
-        let mut places = [0; 256];
-        let present = self.present();
-        for &symbol in present.bytes() {
-            let count =
-                &mut counts[usize::from(self.lengths[usize::from(symbol)]) % (MAX_LENGTH + 1)];
-            places[usize::from(symbol)] = *count as u8;
-            *count += 1;
-        }
-        let mut sorted = Sorted { symbols: [0; 256], starts: [0; MAX_LENGTH + 2] };
-        for (length, count) in counts.into_iter().enumerate() {
-            sorted.starts[length + 1] = sorted.starts[length] + usize::from(count);
-        }
-        for &symbol in present.bytes() {
-            let start =
-                sorted.starts[usize::from(self.lengths[usize::from(symbol)]) % (MAX_LENGTH + 1)];
-            sorted.symbols[(start + usize::from(places[usize::from(symbol)])) % 256] = symbol;
-        }
+    pub(super) fn sorted(&self, backend: Backend) -> Sorted {
+        let mut sorted = Sorted { symbols: [0; 256 + CHUNK], starts: [0; MAX_LENGTH + 2] };
+        with_kernels!(backend, |kernels| sorted.fill(kernels, &self.lengths));
         sorted
     }
 
@@ -118,6 +102,7 @@ impl Table {
     }
 
     /// Reads the wire form from the front of `coded`, and moves past it.
+    #[inline(always)]
     pub(super) fn read(coded: &mut &[u8]) -> Result<Self, Damage> {
         let mut unpacker = Unpacker::<Msb>::new(coded);
         let lengths = read_lengths(&mut unpacker).map_err(Damage::Table)?;
@@ -140,17 +125,52 @@ impl Present {
 
 /// A table's bytes by length, and within a length by value.
 pub(super) struct Sorted {
-    pub(super) symbols: [u8; 256],
+    /// A window fits after each.
+    symbols: [u8; 256 + CHUNK],
     /// Length `n` has `symbols[starts[n]..starts[n + 1]]`.
-    pub(super) starts: [usize; MAX_LENGTH + 2],
+    starts: [usize; MAX_LENGTH + 2],
 }
 
 impl Sorted {
+    #[inline(always)]
+    fn fill<K: Kernels>(&mut self, kernels: K, lengths: &[u8; 256]) {
+        static BYTES: [u8; 256] = {
+            let (mut bytes, mut i) = ([0; 256], 0);
+            while i < 256 {
+                bytes[i] = i as u8;
+                i += 1;
+            }
+            bytes
+        };
+        let mut len = 0;
+        for length in 1..=MAX_LENGTH as u8 {
+            for (lengths, bytes) in lengths.as_chunks().0.iter().zip(BYTES.as_chunks().0) {
+                let lengths = kernels.load(lengths);
+                let matching =
+                    kernels.at_least(lengths, length) ^ kernels.at_least(lengths, length + 1);
+                kernels.partition(
+                    kernels.load(bytes),
+                    matching,
+                    &mut [0; CHUNK],
+                    window_mut(&mut self.symbols, len),
+                );
+                len += matching.count_ones() as usize;
+            }
+            self.starts[usize::from(length) + 1] = len;
+        }
+    }
+
+    /// The bytes from the `skip`-th of this length on.
+    pub(super) fn window(&self, length: usize, skip: usize) -> &Window {
+        window(&self.symbols, self.starts[length] + skip)
+    }
+
     pub(super) fn of_length(&self, length: usize) -> &[u8] {
         &self.symbols[self.starts[length]..self.starts[length + 1]]
     }
 }
 
+#[inline(always)]
 fn read_lengths(unpacker: &mut Unpacker<'_, Msb>) -> Result<[u8; 256], TableFault> {
     let rice = unpacker.take(RICE_BITS) as u32;
     let mut lengths = [0; 256];
@@ -184,6 +204,7 @@ fn put_gamma(packer: &mut Packer<'_, Msb>, value: usize) {
 }
 
 /// Gives a number past any run's length for more than eight zeros.
+#[inline(always)]
 fn take_gamma(unpacker: &mut Unpacker<'_, Msb>) -> usize {
     unpacker.refill();
     match (unpacker.peek(16) as u16).leading_zeros() {

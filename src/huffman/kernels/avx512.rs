@@ -102,8 +102,7 @@ impl Kernels for Avx512 {
         unsafe {
             let pairs =
                 _mm512_permutexvar_epi8(self.load(&SPREAD_PAIRS.0[width]), self.load(fields));
-            let lane_starts = _mm512_set1_epi64(0x3030_2020_1010_0000);
-            let starts = _mm512_add_epi8(self.load(&FIELD_STARTS.0[width]), lane_starts);
+            let starts = self.load(&FIELD_STARTS.0[width]);
             let ones = _mm512_multishift_epi64_epi8(starts, pairs);
             let ones = _mm512_and_si512(ones, _mm512_set1_epi8((1 << width) - 1));
             _mm512_permutexvar_epi8(ones, self.load(symbols))

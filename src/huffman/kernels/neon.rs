@@ -149,7 +149,10 @@ impl Kernels for Neon {
         // SAFETY: `self` proves the instructions.
         unsafe {
             // A shift by lane reads only the low byte of its count: the first field's start.
-            let down = vreinterpretq_s16_s8(vnegq_s8(vreinterpretq_s8_u8(starts)));
+            let down = vreinterpretq_s16_s8(vnegq_s8(vreinterpretq_s8_u8(vandq_u8(
+                starts,
+                vdupq_n_u8(15),
+            ))));
             lanes!(|i| {
                 let pairs = vqtbl1q_u8(self.load_lane(window(fields, 2 * width * i)), spread);
                 let first = vshlq_u16(vreinterpretq_u16_u8(pairs), down);

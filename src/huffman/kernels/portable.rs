@@ -2,9 +2,24 @@
 
 use core::array::from_fn;
 
-use super::{ByteSet, CHUNK, Kernels, Window};
+use super::{ByteSet, CHUNK, Kernels, Window, window};
 use crate::backend::Portable;
 use crate::bits::{Lsb, Packer, Unpacker};
+
+/// By eight steering bits: where each merged byte lies among eight zeros followed by eight ones,
+/// and how many ones that takes.
+static MERGE_EIGHT: [([u8; 8], u8); 256] = {
+    let (mut table, mut i) = ([([0; 8], 0); 256], 0);
+    while i < 256 * 8 {
+        let (bits, place) = (i / 8, i % 8);
+        let (sources, ones) = &mut table[bits];
+        let is_one = bits >> place & 1 == 1;
+        sources[place] = if is_one { 8 + *ones } else { place as u8 - *ones };
+        *ones += is_one as u8;
+        i += 1;
+    }
+    table
+};
 
 impl Kernels for Portable {
     type Chunk = Window;
@@ -47,13 +62,17 @@ impl Kernels for Portable {
 
     #[inline]
     fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> Window {
-        let mut taken = 0;
-        from_fn(|i| {
-            let bit = bits >> i & 1 == 1;
-            let (zero, one) = (zeros[(i - taken) % CHUNK], ones[taken % CHUNK]);
-            taken += usize::from(bit);
-            core::hint::select_unpredictable(bit, one, zero)
-        })
+        let (mut chunk, mut taken) = ([0; CHUNK], 0);
+        let eights = chunk.as_chunks_mut::<8>().0;
+        for (i, (eight, steer)) in eights.iter_mut().zip(bits.to_le_bytes()).enumerate() {
+            let (sources, count) = &MERGE_EIGHT[usize::from(steer)];
+            let both: [[u8; 8]; 2] = [*window(zeros, 8 * i - taken), *window(ones, taken)];
+            for (byte, source) in eight.iter_mut().zip(sources) {
+                *byte = both.as_flattened()[usize::from(source % 16)];
+            }
+            taken += usize::from(*count);
+        }
+        chunk
     }
 
     #[inline]

@@ -47,10 +47,10 @@ pub(super) static GATHER_FIELDS: Aligned<[Window; MAX_WIDTH + 1]> =
 pub(super) static SPREAD_PAIRS: Aligned<[Window; MAX_WIDTH + 1]> =
     table!(MAX_WIDTH + 1, CHUNK, |width, i| i / 2 * 2 * width / 8 + i % 2);
 
-/// By field width: the bit at which each field starts in its 16-bit lane after [`SPREAD_PAIRS`].
-/// A pair always ends within the lane.
+/// By field width: the bit at which each field starts in its 64-bit lane after [`SPREAD_PAIRS`].
+/// A pair always ends within its 16 bits.
 pub(super) static FIELD_STARTS: Aligned<[Window; MAX_WIDTH + 1]> =
-    table!(MAX_WIDTH + 1, CHUNK, |width, i| i / 2 * 2 * width % 8 + i % 2 * width);
+    table!(MAX_WIDTH + 1, CHUNK, |width, i| i % 8 / 2 * 16 + i / 2 * 2 * width % 8 + i % 2 * width);
 
 /// By field width: the 16-bit factors that move each pair to the top of its lane, which stand in
 /// for the shift by lane that AVX2 lacks.

@@ -19,7 +19,7 @@ pub(in crate::huffman) fn decode(
     plain: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<(), Damage> {
-    let tree = Tree::new(table);
+    let tree = Tree::new(&table.sorted(backend));
     let buffer_len = buffer_len(plain.len());
     let (sides, spare) = scratch.get(2 * buffer_len).split_at_mut(buffer_len);
     let mut walk = Walk { tree: &tree, coded };

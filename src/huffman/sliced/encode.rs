@@ -16,7 +16,7 @@ pub(in crate::huffman) fn encode(
     out: &mut [u8],
     scratch: &mut Scratch,
 ) -> Option<usize> {
-    let tree = Tree::new(table);
+    let tree = Tree::new(&table.sorted(backend));
     let rank_of = tree.ranks();
     let buffer_len = buffer_len(plain.len());
     let (ranks, spare) = scratch.get(2 * buffer_len).split_at_mut(buffer_len);

@@ -10,8 +10,8 @@ use crate::huffman::table::MAX_LENGTH;
 /// A symbol passing one fork is worth 2^-this bits.
 const FORK_PRICE: u32 = 5;
 
-/// The flat code may cost 2^-this more than the optimal one.
-const TOLERANCE: u32 = 7;
+/// The flat code may cost one part in this many more than the optimal one.
+const TOLERANCE: u32 = 170;
 
 /// Shares of the code space are in units of 2^-this.
 const SCALE: u32 = 22;
@@ -34,7 +34,7 @@ pub(in crate::huffman) fn flat_lengths(counts: &[u32; 256]) -> [u8; 256] {
     };
     let optimal = ascending_lengths(weights, MAX_LENGTH as u8);
     let least = bits(&optimal);
-    let flat = grouped_lengths(weights).filter(|flat| bits(flat) <= least + (least >> TOLERANCE));
+    let flat = grouped_lengths(weights).filter(|flat| bits(flat) <= least + least / TOLERANCE);
     ranking.by_byte(&flat.unwrap_or(optimal))
 }
 

@@ -3,8 +3,8 @@
 //! Only the lengths matter, so the bytes of one length are gathered into groups of 2^k, which
 //! store k bits a symbol and need no forks below them.
 
-use crate::huffman::kernels::{CHUNK, MAX_WIDTH, Window, window};
-use crate::huffman::table::{MAX_LENGTH, Table};
+use crate::huffman::kernels::{CHUNK, MAX_WIDTH, Window, window, window_mut};
+use crate::huffman::table::{MAX_LENGTH, Sorted};
 
 /// Each length has at most one group of each narrow width, and 256 bytes fill four of the widest.
 const MAX_GROUPS: usize = MAX_LENGTH * MAX_WIDTH + 256 / CHUNK;
@@ -33,23 +33,33 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub(super) fn new(table: &Table) -> Self {
-        let sorted = table.sorted();
-        let mut unplaced: [&[u8]; MAX_LENGTH + 1] =
-            core::array::from_fn(|length| sorted.of_length(length));
+    pub(super) fn new(sorted: &Sorted) -> Self {
+        let counts: [usize; MAX_LENGTH + 1] =
+            core::array::from_fn(|length| sorted.of_length(length).len());
+        // The binary digits of a length's count are its groups. Here they are by depth.
+        let mut widths = [0_u8; MAX_LENGTH + 1];
+        for (length, &count) in counts.iter().enumerate() {
+            let digits = count % CHUNK + if count >= CHUNK { CHUNK } else { 0 };
+            for width in 0..=MAX_WIDTH.min(length) {
+                widths[length - width] |= digits as u8 & 1 << width;
+            }
+        }
+
         let mut nodes = [Node { first: 0, kind: Kind::Group { width: 0 } }; 2 * MAX_GROUPS];
         let mut symbols = [0; 256 + CHUNK];
+        let mut taken = [0; MAX_LENGTH + 1];
         let (mut rank, mut placed, mut promised) = (0, 0, 1);
-        for depth in 0..=MAX_LENGTH {
+        for (depth, mut widths) in widths.into_iter().enumerate() {
             let level_end = promised;
-            for width in 0..=MAX_WIDTH.min(MAX_LENGTH - depth) {
+            while widths != 0 {
+                let width = widths.trailing_zeros() as u8;
+                let (length, size) = (depth + usize::from(width), 1 << width);
                 // Wider groups of this length stand higher, so they have already taken theirs.
-                while let Some(group) = unplaced[depth + width].split_off(..1 << width) {
-                    symbols[rank..][..group.len()].copy_from_slice(group);
-                    nodes[placed] =
-                        Node { first: rank as u8, kind: Kind::Group { width: width as u8 } };
-                    (rank, placed) = (rank + group.len(), placed + 1);
-                }
+                *window_mut(&mut symbols, rank) = *sorted.window(length, taken[length]);
+                nodes[placed] = Node { first: rank as u8, kind: Kind::Group { width } };
+                (rank, placed, taken[length]) = (rank + size, placed + 1, taken[length] + size);
+                // Only the widest group can come more than once.
+                widths ^= u8::from(counts[length] - taken[length] < size) << width;
             }
             for node in &mut nodes[placed..level_end] {
                 node.kind = Kind::Fork { zero_side: promised as u8 };
