@@ -90,9 +90,12 @@ impl Queue {
             (self.start, self.end) = (0, self.len());
         }
         if self.storage.capacity() < self.end + len {
-            // Powers of two keep the growth amortised, and end it early.
+            // Powers of two keep the growth amortised, and end it early. A thirty-second more
+            // keeps a block with its framing from taking the next one.
+            let needed = self.end + len;
+            let power = (needed - needed / 33).next_power_of_two();
             self.storage.truncate(self.end);
-            self.storage.reserve_exact((self.end + len).next_power_of_two() - self.end);
+            self.storage.reserve_exact(power + power / 32 - self.end);
         }
     }
 }

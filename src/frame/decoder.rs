@@ -268,9 +268,9 @@ impl Decoder {
     /// Space to read the source into, after [`Pull::NeedsInput`]. [`Self::commit`] keeps it.
     #[inline]
     pub(crate) fn spare(&mut self) -> &mut [u8] {
-        let held = self.gathered.len();
-        let wanted = (self.needed + Self::READ_AHEAD)
-            .min(self.gathered.capacity().max(Self::MAX_GROWTH * held));
+        let (held, capacity) = (self.gathered.len(), self.gathered.capacity());
+        let allowed = if held < capacity { capacity } else { Self::MAX_GROWTH * held };
+        let wanted = (self.needed + Self::READ_AHEAD).min(allowed);
         self.gathered.spare(wanted.max(super::MIN_READ) - held)
     }
 
