@@ -1,0 +1,19 @@
+//! What every adapter promises, with every method. Each test is written once and loops over them.
+
+#![cfg(feature = "std")]
+
+mod adapters;
+#[cfg(feature = "codec")]
+mod codec;
+mod directions;
+mod errors;
+mod extremes;
+#[cfg(feature = "tokio")]
+mod polled;
+#[cfg(feature = "tokio")]
+mod polling;
+mod reading;
+mod samples;
+mod slices;
+mod wire;
+mod writing;

@@ -1,0 +1,147 @@
+//! Memory on input that is made to cost as much as it can.
+
+use std::io::{self, Read, Write};
+
+use allocation_counter::measure;
+use huffstream::{DecoderOptions, DecompressWriter, EncoderOptions, Error, HuffmanReader};
+
+use crate::samples::methods;
+use crate::{KIB, MIB, assert_within};
+
+/// Huffman, no block checksums, blocks of 1 MiB and spans of 16 MiB.
+const HEADER: &[u8] = b"\xF5HS\x01\x20\xEA";
+
+/// 1 MiB of one byte. No block holds more, and none that holds so much is shorter.
+const RUN: &[u8] = b"\x01\x80\x80\x40x";
+
+/// The plain length or the error from each way to decode, with the most heap that any of them took.
+fn decode(coded: &[u8], options: &DecoderOptions) -> (Result<u64, Error>, u64) {
+    let typed = |error: io::Error| error.downcast::<Error>().unwrap();
+    let count = |reader: &mut dyn Read| io::copy(reader, &mut io::sink()).map_err(typed);
+    let mut result = Ok(0);
+    let usage = measure(|| {
+        result = count(&mut HuffmanReader::with_options(coded, options.clone()));
+        let mut writer = DecompressWriter::with_options(io::sink(), options.clone());
+        let written = writer.write_all(coded).and_then(|()| writer.try_finish());
+        assert_eq!(written.map(|()| writer.total_out()).map_err(typed), result);
+    });
+    (result, usage.bytes_max)
+}
+
+#[test]
+fn claimed_lengths_reserve_nothing() {
+    let (offset, huge) = (HEADER.len() as u64, b"\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\x01");
+    let too_long = |limit| Error::BlockTooLong { offset, len: u64::MAX, limit };
+    let cut = |len: u64| Error::Truncated { offset: offset + len };
+    let claims: [(&[&[u8]], _); 8] = [
+        (&[b"\x00", huge], too_long(MIB)),
+        (&[b"\x01", huge], too_long(MIB)),
+        (&[b"\x09\x01", huge], too_long(257)),
+        (&[b"\x71", huge], too_long(MIB)),
+        (&[b"\x7F", huge, &[0; 4]], Error::LengthMismatch { offset, stated: u64::MAX, actual: 0 }),
+        (&[b"\x00\x80\x80\x40", &[0; 100]], cut(104)),
+        (&[b"\x09\x80\x80\x40\x80\x80\x40", &[0; 100]], cut(107)),
+        (&[b"\x71\x80\x80\x40", &[0; 100]], cut(104)),
+    ];
+    for (claim, error) in claims {
+        let coded = [HEADER, &claim.concat()].concat();
+        let (result, peak) = decode(&coded, &DecoderOptions::new());
+        assert_eq!(result, Err(error.clone()));
+        assert_within("a claim", peak, 16 * KIB);
+        let one_shot = measure(|| assert_eq!(huffstream::decompress(&coded), Err(error)));
+        assert!(one_shot.bytes_max <= 16 * KIB);
+    }
+}
+
+#[test]
+fn memory_follows_the_bytes_that_arrive() {
+    for arrived in [5 * KIB, 40 * KIB] {
+        let coded = [HEADER, b"\x00\x80\x80\x40", &vec![0; arrived as usize]].concat();
+        let (result, peak) = decode(&coded, &DecoderOptions::new());
+        assert_eq!(result, Err(Error::Truncated { offset: coded.len() as u64 }));
+        assert_within(&format!("{arrived} of a claimed MiB"), peak, 16 * KIB + 16 * arrived);
+    }
+}
+
+#[test]
+fn the_largest_expansion_is_a_mebibyte_from_five_bytes() {
+    let options = EncoderOptions::new().block_size(1 << 20).restart_span(16 << 20).checksums(false);
+    let coded = huffstream::compress_with_options(&vec![b'x'; 32 << 20], options);
+    assert!(coded.starts_with(&[HEADER, &RUN.repeat(32)].concat()));
+    let (result, peak) = decode(&coded, &DecoderOptions::new());
+    assert_eq!(result, Ok(32 * MIB));
+    assert_within("the largest expansion", peak, MIB + 16 * KIB);
+
+    let one_more = [HEADER, b"\x01\x81\x80\x40x"].concat();
+    let error = Error::BlockTooLong { offset: HEADER.len() as u64, len: MIB + 1, limit: MIB };
+    assert_eq!(huffstream::decompress(&one_more), Err(error));
+}
+
+#[test]
+fn a_limit_stops_a_bomb_early() {
+    let (bomb, limit) = ([HEADER, &RUN.repeat(100_000)].concat(), 2 * MIB);
+    let error = Error::OutputLimit { offset: (HEADER.len() + 2 * RUN.len()) as u64, limit };
+    let options = DecoderOptions::new().limit(limit);
+    let usage = measure(|| {
+        assert_eq!(huffstream::decompress_with_options(&bomb, options), Err(error));
+    });
+    assert_within("a bomb under a 2 MiB limit", usage.bytes_max, 2 * limit + 16 * KIB);
+}
+
+#[test]
+#[ignore = "fills 1 GiB of memory"]
+fn one_shot_decoding_stops_at_a_gibibyte() {
+    let error = huffstream::decompress(&[HEADER, &RUN.repeat(2000)].concat()).err();
+    let offset = (HEADER.len() + 1024 * RUN.len()) as u64;
+    assert_eq!(error, Some(Error::OutputLimit { offset, limit: 1 << 30 }));
+}
+
+/// A model cleared or a buffer allocated for each stream would take minutes, or show in the count.
+#[test]
+fn a_run_of_tiny_streams_allocates_no_more_than_a_few() {
+    for setup in methods() {
+        for plain in [&b""[..], b"x"] {
+            let stream = huffstream::compress_with_options(plain, setup.encoder.clone());
+            let [few, many] = [1000, 200_000].map(|streams| {
+                let coded = stream.repeat(streams);
+                let mut reader = HuffmanReader::with_options(&coded[..], setup.decoder.clone());
+                let usage = measure(|| _ = io::copy(&mut reader, &mut io::sink()).unwrap());
+                assert_eq!(reader.total_out(), (streams * plain.len()) as u64);
+                usage.bytes_total
+            });
+            assert_eq!(few, many, "{}", setup.name);
+        }
+    }
+}
+
+#[test]
+fn a_new_table_in_each_tiny_block_takes_no_more_memory() {
+    // The header and the end mark of each stream are cut off.
+    let blocks = [b"aaab", b"xxxy"].map(|pattern| {
+        let options = EncoderOptions::new().checksums(false);
+        let stream = huffstream::compress_with_options(&pattern.repeat(8), options);
+        assert!(matches!(stream[6], 4 | 5), "a packed block with its own table");
+        stream[6..stream.len() - 6].to_vec()
+    });
+    let coded = [HEADER, &blocks.concat().repeat(25_000)].concat();
+    let (result, peak) = decode(&coded, &DecoderOptions::new());
+    assert_eq!(result, Err(Error::Truncated { offset: coded.len() as u64 }));
+    assert_within("a table in each block", peak, 24 * KIB);
+}
+
+#[cfg(feature = "codec")]
+#[test]
+fn a_codec_refuses_a_long_message_before_it_makes_room() {
+    use tokio_util::codec::{Decoder, Encoder};
+
+    let mut codec = huffstream::codec::HuffmanCodec::new();
+    codec.set_max_frame_length(1000);
+    let mut incoming = bytes::BytesMut::from(&[HEADER, RUN].concat()[..]);
+    let message = bytes::Bytes::from(vec![0; 1 << 20]);
+    let usage = measure(|| {
+        codec.encode(message, &mut bytes::BytesMut::new()).unwrap_err();
+    });
+    assert_within("a message that is not sent", usage.bytes_total, KIB);
+    let usage = measure(|| drop(codec.decode(&mut incoming).unwrap_err()));
+    assert_within("a message that is not received", usage.bytes_total, KIB);
+}
