@@ -8,11 +8,17 @@ use crate::{Level, Planes};
 /// The bytes that [`Level::Default`] counts in a block.
 const SAMPLE: usize = 8 << 10;
 
+/// Words are fetched this many at a time, so that the increments never wait for a cache miss.
+const BATCH: usize = 128;
+
+/// A lane's counts, and a cache line that keeps the lanes from lying 4 KiB apart.
+const LANE: usize = 256 + 16;
+
 /// What a plane costs besides its table and code words, in bits: its kind and its padding.
 const PLANE_OVERHEAD: usize = 8 * 12;
 
 pub(super) struct Survey {
-    lanes: [[u32; 256]; MAX_PLANES],
+    lanes: [[u32; LANE]; MAX_PLANES],
     /// How many bytes each lane has counted.
     counted: [usize; MAX_PLANES],
     len: usize,
@@ -21,7 +27,7 @@ pub(super) struct Survey {
 
 impl Survey {
     pub(super) const EMPTY: Self =
-        Self { lanes: [[0; 256]; MAX_PLANES], counted: [0; MAX_PLANES], len: 0, rotated: false };
+        Self { lanes: [[0; LANE]; MAX_PLANES], counted: [0; MAX_PLANES], len: 0, rotated: false };
 
     /// Starts afresh with `block`, which is not empty, or with `rotated` its rotation.
     #[inline(always)]
@@ -36,15 +42,20 @@ impl Survey {
         }
         (self.counted, self.len, self.rotated) =
             ([words.len() / stride; MAX_PLANES], block.len(), rotated);
-        let mut jitter = Jitter::default();
-        for stretch in 0..words.len() / stride {
-            let i = stretch * stride + jitter.below(stride);
-            let mut word = u64::from_le_bytes(words[i]);
-            if rotated {
-                word = word << 1 | u64::from(rotated_byte(block, MAX_PLANES * i) & 1);
+        let (mut jitter, mut batch) = (Jitter::default(), [0; BATCH]);
+        for first in (0..words.len() / stride).step_by(BATCH) {
+            let batch = &mut batch[..BATCH.min(words.len() / stride - first)];
+            for (stretch, word) in (first..).zip(batch.iter_mut()) {
+                let i = stretch * stride + jitter.below(stride);
+                *word = u64::from_le_bytes(words[i]);
+                if rotated {
+                    *word = *word << 1 | u64::from(rotated_byte(block, MAX_PLANES * i) & 1);
+                }
             }
-            for (lane, byte) in self.lanes.iter_mut().zip(word.to_le_bytes()) {
-                lane[usize::from(byte)] += 1;
+            for word in batch {
+                for (lane, byte) in self.lanes.iter_mut().zip(word.to_le_bytes()) {
+                    lane[usize::from(byte)] += 1;
+                }
             }
         }
         for (lane, i) in (block.len() - rest.len()..block.len()).enumerate() {

@@ -9,7 +9,9 @@ use crate::Backend;
 /// The fraction bits of [`log2`].
 const PRECISION: u32 = 8;
 
-#[derive(Clone)]
+/// With this many byte values in a sample, coding the rest too is cheaper than looking for them.
+const NEARLY_ALL: usize = 192;
+
 pub(super) struct Tally {
     pub(super) counts: [u32; 256],
     /// The bytes that were counted.
@@ -47,9 +49,13 @@ impl Tally {
 
     /// Gives a count of one to each of `bytes` that a sample missed.
     pub(super) fn add_missed(&mut self, backend: Backend, bytes: &[u8]) {
-        if self.is_sample() {
-            with_kernels!(backend, |kernels| add_missed(kernels, &mut self.counts, bytes));
+        if !self.is_sample() {
+            return;
         }
+        with_kernels!(backend, |kernels| match self.distinct() {
+            NEARLY_ALL.. => self.counts.iter_mut().for_each(|count| *count = (*count).max(1)),
+            _ => add_missed(kernels, &mut self.counts, bytes),
+        });
     }
 
     /// How many byte values occur.
@@ -131,9 +137,6 @@ fn add_missed<K: Kernels>(kernels: K, counts: &mut [u32; 256], bytes: &[u8]) {
     for (seen, counts) in seen.as_chunks_mut().0.iter_mut().zip(counts.as_chunks::<64>().0) {
         let flags = core::array::from_fn(|i| u8::from(counts[i] != 0));
         *seen = kernels.at_least(kernels.load(&flags), 1).to_le_bytes();
-    }
-    if seen == [u8::MAX; 32] {
-        return;
     }
     let (chunks, rest) = bytes.as_chunks();
     for chunk in chunks {

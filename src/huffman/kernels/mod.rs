@@ -77,12 +77,6 @@ pub(super) trait Kernels: Cpu {
     /// `high << shift | low >> (8 - shift)` in each byte, for a shift from 1 to 7.
     fn funnel(self, high: Self::Chunk, low: Self::Chunk, shift: u8) -> Self::Chunk;
 
-    /// Loads from `bytes[at..]`, with zeros for what lies past the end.
-    #[inline(always)]
-    fn load_padded(self, bytes: &[u8], at: usize) -> Self::Chunk {
-        self.load(padded(bytes, at, &mut None))
-    }
-
     /// Stores as much of the chunk as `bytes[at..]` has room for.
     #[inline(always)]
     fn store_clipped(self, chunk: Self::Chunk, bytes: &mut [u8], at: usize) {
