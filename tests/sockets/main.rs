@@ -5,6 +5,7 @@
 mod blocking;
 #[cfg(feature = "codec")]
 mod framed;
+#[allow(dead_code, reason = "not every feature needs all of it")]
 #[path = "../contract/samples.rs"]
 mod samples;
 #[cfg(feature = "tokio")]
