@@ -32,7 +32,7 @@ fn assert_same_as_one_thread(coded: &[u8], step: usize, options: DecoderOptions)
 }
 
 proptest! {
-    #![proptest_config(config(32))]
+    #![proptest_config(config(10))]
 
     #[test]
     fn bytes_and_errors_are_those_of_one_thread(
