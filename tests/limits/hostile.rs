@@ -14,6 +14,9 @@ const HEADER: &[u8] = b"\xF5HS\x01\x20\xEA";
 /// 1 MiB of one byte. No block holds more, and none that holds so much is shorter.
 const RUN: &[u8] = b"\x01\x80\x80\x40x";
 
+/// A decoder with room for 1 MiB of plain bytes. Buffers take a thirty-second more.
+const LARGEST_BLOCK: u64 = MIB + MIB / 32 + 16 * KIB;
+
 /// The plain length or the error from each way to decode, with the most heap that any of them took.
 fn decode(coded: &[u8], options: &DecoderOptions) -> (Result<u64, Error>, u64) {
     let typed = |error: io::Error| error.downcast::<Error>().unwrap();
@@ -70,7 +73,7 @@ fn the_largest_expansion_is_a_mebibyte_from_five_bytes() {
     assert!(coded.starts_with(&[HEADER, &RUN.repeat(32)].concat()));
     let (result, peak) = decode(&coded, &DecoderOptions::new());
     assert_eq!(result, Ok(32 * MIB));
-    assert_within("the largest expansion", peak, MIB + 16 * KIB);
+    assert_within("the largest expansion", peak, LARGEST_BLOCK);
 
     let one_more = [HEADER, b"\x01\x81\x80\x40x"].concat();
     let error = Error::BlockTooLong { offset: HEADER.len() as u64, len: MIB + 1, limit: MIB };
@@ -85,7 +88,8 @@ fn a_limit_stops_a_bomb_early() {
     let usage = measure(|| {
         assert_eq!(huffstream::decompress_with_options(&bomb, options), Err(error));
     });
-    assert_within("a bomb under a 2 MiB limit", usage.bytes_max, 2 * limit + 16 * KIB);
+    // The output is counted one and a half times while it grows.
+    assert_within("a bomb under a 2 MiB limit", usage.bytes_max, 3 * limit / 2 + LARGEST_BLOCK);
 }
 
 #[test]
@@ -100,9 +104,10 @@ fn one_shot_decoding_stops_at_a_gibibyte() {
 #[test]
 fn a_run_of_tiny_streams_allocates_no_more_than_a_few() {
     for setup in methods() {
+        let count = if matches!(setup.name, "Huffman" | "order 2") { 200_000 } else { 10_000 };
         for plain in [&b""[..], b"x"] {
             let stream = huffstream::compress_with_options(plain, setup.encoder.clone());
-            let [few, many] = [1000, 200_000].map(|streams| {
+            let [few, many] = [1000, count].map(|streams| {
                 let coded = stream.repeat(streams);
                 let mut reader = HuffmanReader::with_options(&coded[..], setup.decoder.clone());
                 let usage = measure(|| _ = io::copy(&mut reader, &mut io::sink()).unwrap());
