@@ -1,0 +1,10 @@
+//! Arithmetic coding: the public coder and its models, and the payload of the streams.
+
+#![cfg(all(feature = "std", feature = "arithmetic"))]
+
+mod coder;
+mod corpus;
+mod format;
+mod models;
+mod streams;
+mod support;
