@@ -1,0 +1,12 @@
+//! The stream format: its documents against the crate, and streams that must decode forever.
+
+#![cfg(all(feature = "std", feature = "arithmetic"))]
+
+mod agreement;
+mod data;
+mod examples;
+mod forge;
+mod golden;
+mod reference;
+mod rules;
+mod support;
