@@ -4,10 +4,11 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 use std::sync::mpsc;
 use std::thread;
+use std::time::Duration;
 
 use huffstream::HuffmanWriter;
 
-use crate::support::{Folder, Outcome, PATIENCE, text};
+use crate::support::{Folder, LONG, Outcome, PATIENCE, text};
 
 #[test]
 fn each_line_comes_out_of_a_live_pipe_before_the_next_goes_in() {
@@ -45,6 +46,18 @@ fn line_buffered_bytes_do_not_depend_on_how_the_input_arrives() {
     let folder = Folder::with(&[("a", &plain)]);
     assert!(folder.huff("--line-buffered -c a").ok() == expected);
     assert!(folder.pipe("--line-buffered", &plain).ok() == expected);
+}
+
+#[test]
+fn long_work_draws_no_progress_bar_where_there_is_no_terminal() {
+    let folder = Folder::with(&[]);
+    let child = folder.command("-o out").stdin(Stdio::piped()).spawn().unwrap();
+    for _ in 0..2 {
+        // More than a pipe holds, so the command is at work before the pause begins.
+        child.stdin.as_ref().unwrap().write_all(&text(LONG)).unwrap();
+        thread::sleep(Duration::from_millis(600));
+    }
+    Outcome::from(child.wait_with_output()).ok();
 }
 
 #[test]

@@ -49,7 +49,9 @@ fn run(args: &Args, reporter: &Reporter) -> Result<()> {
         return print(|out| out.write_all(&script));
     }
     if args.man {
-        return print(|out| clap_mangen::Man::new(Args::command()).render(out));
+        // The page may be installed on a machine with another back end.
+        let command = Args::command().version(env!("CARGO_PKG_VERSION"));
+        return print(|out| clap_mangen::Man::new(command).render(out));
     }
     if args.train {
         return table::train(args, reporter);
