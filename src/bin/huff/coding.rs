@@ -58,6 +58,7 @@ fn write_lines(writer: &mut impl Write, text: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// More than one thread reads ahead, which suits only a source that never waits.
 pub fn decompress(
     source: &mut Metered<'_>,
     output: &mut dyn Write,
@@ -66,7 +67,7 @@ pub fn decompress(
 ) -> io::Result<u64> {
     match threads {
         NonZeroUsize::MIN => pour(HuffmanReader::with_options(source, options), output),
-        _ => pour(ParallelReader::with_options(source, options, threads), output),
+        _ => pour(ParallelReader::with_options(source, options, threads).read_ahead(true), output),
     }
 }
 

@@ -144,7 +144,7 @@ impl Converter<'_> {
         let result = if let Some(range) = args.range {
             coding::extract(input, source, range, output, args.decoder_options(table))
         } else if args.reads_coded() {
-            // A pipe gives less than a restart span at a time, which threads cannot share.
+            // Threads would hold back the blocks that a live source has already sent.
             let threads = input.regular.as_ref().map_or(NonZeroUsize::MIN, |_| args.threads());
             coding::decompress(source, output, args.decoder_options(table), threads)
         } else {
