@@ -12,7 +12,8 @@ use crate::code;
 /// The intervals are in the leaf order of the counts' canonical Huffman tree: shorter code words
 /// first, and then in the symbols' own order. Every node of that tree therefore covers one stretch,
 /// and [`find`](Model::find) takes as many steps as the symbol's word has bits, which on average
-/// is the fewest that any search by comparisons can take.
+/// is the fewest that any search by comparisons can take. That beats binary search when a few
+/// symbols dominate. When none does, the steps are hard to predict and it is somewhat slower.
 ///
 /// It never changes, so coders can share one: a `&StaticModel` is a [`Model`] too.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -215,19 +215,16 @@ fn the_worked_example_is_right() {
     }
 }
 
-/// The bytes that a number such as 0x80, 0, 0, ... 1 decodes to keep the interval's start at 0x7F,
-/// 0xFF, 0xFF and so on, until one carry turns all of that into zeros.
+/// The bytes that a number just above 1/2 decodes to keep the interval's start at 0x7F, 0xFF, 0xFF
+/// and so on, until one carry turns all of that into 0x80, 0, 0. At higher orders every context
+/// would be new, and the start would land on 1/2 at once.
 #[test]
-fn a_carry_runs_through_a_hundred_bytes() {
-    for (order, len) in ORDERS.into_iter().flat_map(|order| [(order, 1_000), (order, 8_000)]) {
-        // For some first bytes the start lands on the round number early, which ends the chain.
-        let block = (0x80..0xFF).find_map(|first| {
-            let message = [&[first][..], &[0; 100], &[1]].concat();
-            let mut block = text(1, len);
-            let payload = Model::new(order).block(&mut block, Some(message.clone()));
-            let holds_chain = payload.windows(message.len()).any(|lane| lane == message);
-            (holds_chain && payload.len() < len).then_some(block)
-        });
-        assert_as_specified(order, &[block.unwrap()]);
+fn a_carry_runs_through_a_hundred_bytes_with_one_lane_and_with_four() {
+    let message = [&[0x80][..], &[0; 100], &[1]].concat();
+    for len in [1_000, 8_000] {
+        let mut block = text(1, len);
+        let payload = Model::new(Order::Zero).block(&mut block, Some(message.clone()));
+        assert!(payload.len() < len && payload.windows(message.len()).any(|lane| lane == message));
+        assert_as_specified(Order::Zero, &[block]);
     }
 }
