@@ -1,0 +1,77 @@
+use huffstream::{EncoderOptions, Level, compress, compress_with_options};
+
+use crate::data::{entropy, noise, size, skewed};
+
+const BLOCK: usize = 128 << 10;
+
+fn best() -> EncoderOptions {
+    EncoderOptions::new().level(Level::Best)
+}
+
+#[test]
+fn both_levels_come_close_to_the_entropy() {
+    let plain = skewed(1, 3 * BLOCK, b' ', 0.9);
+    assert!((size(&plain, EncoderOptions::new()) as f64) < entropy(&plain) * 1.02);
+    assert!((size(&plain, best()) as f64) < entropy(&plain) * 1.012);
+}
+
+#[test]
+fn noise_is_stored_and_a_repeated_byte_is_a_run() {
+    assert_eq!(size(&noise(1, BLOCK), EncoderOptions::new()), BLOCK + 22);
+    assert_eq!(size(&vec![7; BLOCK], EncoderOptions::new()), 23);
+}
+
+#[test]
+fn best_splits_a_block_where_the_statistics_change() {
+    let parts = [skewed(1, 40 << 10, 0, 0.7), skewed(2, 88 << 10, 100, 0.7)];
+    let apart: usize = parts.iter().map(|part| size(part, best())).sum();
+    assert!(size(&parts.concat(), best()) <= apart);
+    assert!(size(&parts.concat(), EncoderOptions::new()) > apart * 12 / 10);
+}
+
+#[test]
+fn bytes_that_the_sample_missed_are_still_coded() {
+    // A sample sees one byte in sixteen, so it misses most of these strays.
+    for background in [vec![0; BLOCK - 3], skewed(1, BLOCK - 3, 0, 0.5)] {
+        for at in (0..BLOCK - 3).step_by(4099).chain(BLOCK - 12..BLOCK - 3) {
+            let mut plain = background.clone();
+            plain[at] = 200;
+            assert!(size(&plain, EncoderOptions::new()) < BLOCK * 27 / 100);
+        }
+    }
+}
+
+/// The default level's size over the exact level's, at worst.
+fn worst_loss(periods: impl Iterator<Item = usize>) -> (f64, usize, usize) {
+    let mut worst = (0.0, 0, 0);
+    for period in periods {
+        let patterns = [
+            skewed(period as u64, period, 0, 0.9),
+            (0..period).map(|i| (i * 64 / period) as u8).collect(),
+            (0..period).map(|i| if i < period / 8 { i as u8 } else { b'0' + (i % 3) as u8 }).collect(),
+        ];
+        for (kind, pattern) in patterns.iter().enumerate() {
+            let plain = &pattern.repeat(BLOCK.div_ceil(period))[..BLOCK];
+            let loss = compress(plain).len() as f64 / compress_with_options(plain, best()).len() as f64;
+            if loss > worst.0 {
+                worst = (loss, period, kind);
+            }
+        }
+    }
+    worst
+}
+
+#[test]
+fn periodic_data_does_not_fool_the_sample() {
+    let near_powers = (1..=12).flat_map(|bits| [(1 << bits) - 1, 1 << bits, 3 << bits >> 2]);
+    let worst = worst_loss(near_powers);
+    assert!(worst.0 <= 1.03, "{worst:?}");
+}
+
+#[test]
+#[ignore = "slow without --release"]
+fn no_period_up_to_4096_fools_the_sample() {
+    let worst = worst_loss(1..=4096);
+    println!("worst loss, period and pattern: {worst:?}");
+    assert!(worst.0 <= 1.03, "{worst:?}");
+}

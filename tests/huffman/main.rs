@@ -1,0 +1,11 @@
+//! What the Huffman method makes of different data, on every back end.
+
+#![cfg(feature = "std")]
+
+mod backends;
+mod corpus;
+mod data;
+mod levels;
+mod messages;
+mod planes;
+mod trained;

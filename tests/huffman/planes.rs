@@ -1,0 +1,57 @@
+use huffstream::{EncoderOptions, Planes};
+
+use crate::data::{entropy, floats, size, skewed, weights};
+
+const LEN: usize = 200_000;
+
+fn with(planes: Planes, plain: &[u8]) -> usize {
+    size(plain, EncoderOptions::new().planes(planes))
+}
+
+fn arrays() -> [(Planes, Vec<u8>); 3] {
+    let samples = weights(1).flat_map(|weight| ((2000.0 + weight * 9000.0) as u16).to_le_bytes());
+    let doubles = weights(1).flat_map(f64::to_le_bytes);
+    [(Planes::Two, samples.take(LEN).collect()), (Planes::Four, floats(1, LEN)), (Planes::Eight, doubles.take(LEN).collect())]
+}
+
+#[test]
+fn the_element_width_is_found_behind_a_header_of_any_length() {
+    for (width, array) in arrays() {
+        let (told, off) = (with(width, &array), with(Planes::Off, &array));
+        assert!(told < off * 95 / 100, "{width:?}: {told} against {off}");
+        for header in 0..=9 {
+            let found = with(Planes::Auto, &[&b"# a header"[..header], &array].concat());
+            assert!(found < told * 1005 / 1000, "{width:?} after {header}: {found} against {told}");
+        }
+    }
+}
+
+#[test]
+fn a_fixed_width_is_the_only_one_tried() {
+    let array = floats(1, LEN);
+    assert!(with(Planes::Four, &array) < with(Planes::Two, &array) * 97 / 100);
+}
+
+#[test]
+fn rotation_beats_what_plain_planes_could_reach() {
+    let array = floats(1, LEN);
+    let plane = |first| array.iter().copied().skip(first).step_by(4).collect::<Vec<_>>();
+    let unrotated: f64 = (0..4).map(|first| entropy(&plane(first))).sum();
+    for header in 0..4 {
+        assert!((with(Planes::Auto, &array[header..]) as f64) < unrotated);
+    }
+}
+
+#[test]
+fn planes_are_not_used_where_they_do_not_pay() {
+    let text = skewed(1, LEN, b'a', 0.85);
+    for planes in [Planes::Auto, Planes::Two, Planes::Eight] {
+        assert_eq!(with(planes, &text), with(Planes::Off, &text));
+    }
+}
+
+#[test]
+fn constant_planes_cost_next_to_nothing() {
+    let small_numbers: Vec<u8> = skewed(1, LEN / 8, 0, 0.9).into_iter().flat_map(|n| u64::from(n).to_le_bytes()).collect();
+    assert!(with(Planes::Auto, &small_numbers) < LEN / 8 * 5 / 8);
+}
