@@ -36,7 +36,9 @@ impl Usage {
         self.write(plain, &mut coded);
         let mut group = criterion.benchmark_group(name);
         group.throughput(Throughput::Bytes(plain.len() as u64));
-        group.bench_function("encode", |bencher| bencher.iter(|| self.write(plain, std::io::sink())));
+        group.bench_function("encode", |bencher| {
+            bencher.iter(|| self.write(plain, std::io::sink()))
+        });
         group.bench_function("decode", |bencher| {
             bencher.iter(|| {
                 let options = DecoderOptions::new().backend(self.backend);
@@ -48,7 +50,8 @@ impl Usage {
 }
 
 fn streams(criterion: &mut Criterion) {
-    let bulk = Usage { backend: Backend::default(), level: Level::Default, call_len: MIB, flushes: false };
+    let bulk =
+        Usage { backend: Backend::default(), level: Level::Default, call_len: MIB, flushes: false };
     let text = &support::skewed(2 * MIB)[..];
     for backend in Backend::available() {
         Usage { backend, ..bulk }.bench(criterion, backend.name(), text);
@@ -57,7 +60,11 @@ fn streams(criterion: &mut Criterion) {
     Usage { call_len: 8 << 10, ..bulk }.bench(criterion, "8 KiB calls", text);
 
     let floats = text.iter().map(|&byte| f32::from(byte).sin() / 10.0);
-    bulk.bench(criterion, "floats", &floats.flat_map(f32::to_le_bytes).take(2 * MIB).collect::<Vec<_>>());
+    bulk.bench(
+        criterion,
+        "floats",
+        &floats.flat_map(f32::to_le_bytes).take(2 * MIB).collect::<Vec<_>>(),
+    );
 
     for call_len in [64, 1024] {
         let name = format!("{call_len}-byte messages");

@@ -30,6 +30,9 @@ pub mod tokio;
 pub use backend::{Backend, ParseBackendError};
 pub use error::{Error, TableFault};
 pub use frame::{Decoder, Encoder, Flush, Progress, Status};
+#[cfg(feature = "__stages")]
+#[doc(hidden)]
+pub use huffman::Stages;
 pub use huffman::{LoadTableError, TrainedTable};
 #[cfg(all(feature = "std", feature = "arithmetic"))]
 pub use io::ArithmeticWriter;

@@ -9,6 +9,8 @@ mod plan;
 mod planes;
 mod sliced;
 mod split;
+#[cfg(feature = "__stages")]
+mod stages;
 mod survey;
 mod table;
 mod tally;
@@ -17,6 +19,8 @@ mod trained;
 pub(crate) use decoder::BlockDecoder;
 pub(crate) use encoder::{BlockEncoder, SLACK};
 pub(crate) use split::MIN_PIECE;
+#[cfg(feature = "__stages")]
+pub use stages::Stages;
 pub use trained::{LoadTableError, TrainedTable};
 
 use crate::TableFault;

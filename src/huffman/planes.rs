@@ -114,7 +114,7 @@ fn split<K: Kernels, const WIDTH: usize>(
     block: &[u8],
     planes: &mut [&mut [u8]; MAX_PLANES],
 ) {
-    let mut planes = planes
+    let planes = planes
         .first_chunk_mut::<WIDTH>()
         .expect("no width is greater")
         .each_mut()

@@ -63,13 +63,20 @@ impl Stages {
     }
 
     pub fn partition(&mut self) -> &[u8] {
-        let len = sliced::encode(self.backend, &self.table, &self.plain, &mut self.out, &mut self.scratch);
+        let len = sliced::encode(
+            self.backend,
+            &self.table,
+            &self.plain,
+            &mut self.out,
+            &mut self.scratch,
+        );
         &self.out[..len.unwrap()]
     }
 
     pub fn merge(&mut self) {
         let out = &mut self.out[..self.plain.len()];
-        sliced::decode(self.backend, &self.table, &mut &self.sliced[..], out, &mut self.scratch).unwrap();
+        sliced::decode(self.backend, &self.table, &mut &self.sliced[..], out, &mut self.scratch)
+            .unwrap();
     }
 
     pub fn pack(&mut self) -> &[u8] {

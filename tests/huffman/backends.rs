@@ -1,4 +1,7 @@
-use huffstream::{Backend, DecoderOptions, EncoderOptions, Level, Planes, compress_with_options, decompress_with_options};
+use huffstream::{
+    Backend, DecoderOptions, EncoderOptions, Level, Planes, compress_with_options,
+    decompress_with_options,
+};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -38,9 +41,9 @@ proptest! {
         stretches in prop::collection::vec(stretch(), 1..4),
         level in prop::sample::select(&[Level::Default, Level::Best][..]),
         planes in prop::sample::select(&[Planes::Auto, Planes::Off, Planes::Two, Planes::Four, Planes::Eight][..]),
-        block_bits in 10..=18,
+        block_bits in 10..=18_u32,
     ) {
-        let options = EncoderOptions::new().level(level).planes(planes).block_size(1 << block_bits);
+        let options = EncoderOptions::new().level(level).planes(planes).block_size(1_usize << block_bits);
         assert_agree(&stretches.concat(), &options);
     }
 }
@@ -61,7 +64,8 @@ fn lengths_around_every_internal_boundary_round_trip() {
 fn the_deepest_codes_round_trip() {
     // Fibonacci counts would make a tree of depth 23.
     let counts = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b)));
-    let mut plain: Vec<u8> = (0..24).zip(counts).flat_map(|(byte, (count, _))| vec![byte; count]).collect();
+    let mut plain: Vec<u8> =
+        (0..24).zip(counts).flat_map(|(byte, (count, _))| vec![byte; count]).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut plain);
     for level in [Level::Default, Level::Best] {
         assert_agree(&plain, &EncoderOptions::new().level(level));

@@ -8,10 +8,22 @@ use crate::data::{flushed_sizes, size};
 
 /// Each file, and the percentage that Huff0 leaves of it.
 const FILES: [(&str, f64); 16] = [
-    ("alice29.txt", 57.78), ("book1", 57.13), ("fireworks.jpeg", 99.94), ("geo", 70.96),
-    ("kennedy.xls", 44.16), ("mr", 42.32), ("obj2", 78.51), ("ooffice", 81.95), ("ptt5", 20.84),
-    ("q40", 50.68), ("q8", 22.95), ("urls.10K", 66.34), ("weights.bf16", 78.45),
-    ("weights.f32", 92.76), ("x-ray", 77.15), ("xml", 62.68),
+    ("alice29.txt", 57.78),
+    ("book1", 57.13),
+    ("fireworks.jpeg", 99.94),
+    ("geo", 70.96),
+    ("kennedy.xls", 44.16),
+    ("mr", 42.32),
+    ("obj2", 78.51),
+    ("ooffice", 81.95),
+    ("ptt5", 20.84),
+    ("q40", 50.68),
+    ("q8", 22.95),
+    ("urls.10K", 66.34),
+    ("weights.bf16", 78.45),
+    ("weights.f32", 92.76),
+    ("x-ray", 77.15),
+    ("xml", 62.68),
 ];
 
 fn read(name: &str) -> Vec<u8> {
@@ -52,7 +64,8 @@ fn whole_files_beat_other_huffman_coders() {
 fn flushed_lines_shrink() {
     let urls = read("urls.10K");
     let lines = urls.split_inclusive(|&byte| byte == b'\n');
-    let total: usize = flushed_sizes(lines, EncoderOptions::new(), DecoderOptions::new()).iter().sum();
+    let total: usize =
+        flushed_sizes(lines, EncoderOptions::new(), DecoderOptions::new()).iter().sum();
     assert_at_most("urls.10K by line", 100.0 * total as f64 / urls.len() as f64, 78.5);
 }
 

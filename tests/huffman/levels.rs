@@ -48,11 +48,14 @@ fn worst_loss(periods: impl Iterator<Item = usize>) -> (f64, usize, usize) {
         let patterns = [
             skewed(period as u64, period, 0, 0.9),
             (0..period).map(|i| (i * 64 / period) as u8).collect(),
-            (0..period).map(|i| if i < period / 8 { i as u8 } else { b'0' + (i % 3) as u8 }).collect(),
+            (0..period)
+                .map(|i| if i < period / 8 { i as u8 } else { b'0' + (i % 3) as u8 })
+                .collect(),
         ];
         for (kind, pattern) in patterns.iter().enumerate() {
             let plain = &pattern.repeat(BLOCK.div_ceil(period))[..BLOCK];
-            let loss = compress(plain).len() as f64 / compress_with_options(plain, best()).len() as f64;
+            let loss =
+                compress(plain).len() as f64 / compress_with_options(plain, best()).len() as f64;
             if loss > worst.0 {
                 worst = (loss, period, kind);
             }

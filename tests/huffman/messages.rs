@@ -45,6 +45,7 @@ fn incompressible_messages_never_pay_for_a_table() {
 #[test]
 fn a_short_message_reuses_the_table_of_a_long_block() {
     let plain = skewed(1, 50_000, b' ', 0.9);
-    let sizes = flushed_sizes([&plain[..], &plain[..100]], EncoderOptions::new(), DecoderOptions::new());
+    let sizes =
+        flushed_sizes([&plain[..], &plain[..100]], EncoderOptions::new(), DecoderOptions::new());
     assert!(sizes[1] < 75, "{sizes:?}");
 }

@@ -11,7 +11,11 @@ fn with(planes: Planes, plain: &[u8]) -> usize {
 fn arrays() -> [(Planes, Vec<u8>); 3] {
     let samples = weights(1).flat_map(|weight| ((2000.0 + weight * 9000.0) as u16).to_le_bytes());
     let doubles = weights(1).flat_map(f64::to_le_bytes);
-    [(Planes::Two, samples.take(LEN).collect()), (Planes::Four, floats(1, LEN)), (Planes::Eight, doubles.take(LEN).collect())]
+    [
+        (Planes::Two, samples.take(LEN).collect()),
+        (Planes::Four, floats(1, LEN)),
+        (Planes::Eight, doubles.take(LEN).collect()),
+    ]
 }
 
 #[test]
@@ -52,6 +56,7 @@ fn planes_are_not_used_where_they_do_not_pay() {
 
 #[test]
 fn constant_planes_cost_next_to_nothing() {
-    let small_numbers: Vec<u8> = skewed(1, LEN / 8, 0, 0.9).into_iter().flat_map(|n| u64::from(n).to_le_bytes()).collect();
+    let small_numbers: Vec<u8> =
+        skewed(1, LEN / 8, 0, 0.9).into_iter().flat_map(|n| u64::from(n).to_le_bytes()).collect();
     assert!(with(Planes::Auto, &small_numbers) < LEN / 8 * 5 / 8);
 }

@@ -1,4 +1,7 @@
-use huffstream::{DecoderOptions, EncoderOptions, Error, LoadTableError, TrainedTable, compress, compress_with_options, decompress, decompress_with_options};
+use huffstream::{
+    DecoderOptions, EncoderOptions, Error, LoadTableError, TrainedTable, compress,
+    compress_with_options, decompress, decompress_with_options,
+};
 
 use crate::data::{entropy, flushed_sizes, skewed};
 
@@ -21,7 +24,8 @@ fn no_message_carries_a_table_even_after_a_restart() {
 #[test]
 fn it_codes_bytes_that_the_sample_never_had() {
     let table = TrainedTable::train([sample()]);
-    let messages: Vec<Vec<u8>> = (0..=255).map(|byte| [&sample()[..63], &[byte]].concat()).collect();
+    let messages: Vec<Vec<u8>> =
+        (0..=255).map(|byte| [&sample()[..63], &[byte]].concat()).collect();
     assert!(sizes(messages.iter().map(Vec::as_slice), &table)[1..].iter().all(|&size| size < 55));
 }
 
@@ -46,7 +50,10 @@ fn a_missing_or_different_table_is_named() {
     let coded = compress_with_options(b"message", EncoderOptions::new().table(table));
     let with_other = || DecoderOptions::new().table(other.clone());
     assert_eq!(decompress(&coded), Err(Error::MissingTable { offset: 0, id }));
-    assert_eq!(decompress_with_options(&coded, with_other()), Err(Error::WrongTable { offset: 0, id, given }));
+    assert_eq!(
+        decompress_with_options(&coded, with_other()),
+        Err(Error::WrongTable { offset: 0, id, given })
+    );
     assert_eq!(decompress_with_options(&compress(b"message"), with_other()).unwrap(), b"message");
 }
 
@@ -62,7 +69,13 @@ fn a_damaged_file_never_loads_as_another_table() {
         flipped[bit / 8] ^= 1 << (bit % 8);
         assert!(TrainedTable::from_bytes(&flipped).ok().is_none_or(|loaded| loaded == table));
     }
-    assert_eq!(TrainedTable::from_bytes(&[&file[..], b"\n"].concat()), Err(LoadTableError::Damaged));
+    assert_eq!(
+        TrainedTable::from_bytes(&[&file[..], b"\n"].concat()),
+        Err(LoadTableError::Damaged)
+    );
     assert_eq!(TrainedTable::from_bytes(&compress(b"a stream")), Err(LoadTableError::NotATable));
-    assert_eq!(TrainedTable::from_bytes(b"\xF5HT\x02"), Err(LoadTableError::UnsupportedVersion { version: 2 }));
+    assert_eq!(
+        TrainedTable::from_bytes(b"\xF5HT\x02"),
+        Err(LoadTableError::UnsupportedVersion { version: 2 })
+    );
 }
