@@ -15,7 +15,8 @@ pub(crate) trait Cpu: Copy {
 pub(crate) struct Portable;
 
 impl Cpu for Portable {
-    #[inline(always)]
+    // Not `always`: in a debug build, the stack frames of all the work would then add up.
+    #[inline]
     fn vectorize<T>(self, work: impl FnOnce() -> T) -> T {
         work()
     }

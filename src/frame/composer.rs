@@ -9,6 +9,7 @@ use super::check::Check;
 use super::element::{
     Block, CHECK_LEN, Element, INDEX, INDEX_ENTRIES, INDEXED_END_LEN, Kind, MAX_BLOCK_HEAD,
 };
+use super::fields::{Head, varint_len};
 use super::header::Header;
 #[cfg(feature = "arithmetic")]
 use crate::arithmetic;
@@ -80,13 +81,11 @@ impl Composer {
     /// Composes one block for `plain`, or several where the coder prefers that.
     pub(crate) fn blocks(&mut self, mut plain: &[u8], ends_message: bool, out: &mut Queue) {
         self.start(out);
+        let mut previous = None;
         loop {
-            let len = match &self.coder {
-                Coder::Huffman(coder) => coder.next_block_len(plain),
-                #[cfg(feature = "arithmetic")]
-                Coder::Arithmetic(_) => plain.len(),
-            };
-            self.block(&plain[..len], ends_message && len == plain.len(), out);
+            let (len, treatment) = self.coder.next_block(plain, previous);
+            previous =
+                Some(self.block(&plain[..len], treatment, ends_message && len == plain.len(), out));
             plain = &plain[len..];
             if plain.is_empty() {
                 return;
@@ -124,36 +123,36 @@ impl Composer {
         }
     }
 
-    fn block(&mut self, plain: &[u8], ends_message: bool, out: &mut Queue) {
-        let head = |kind, payload_len| {
-            Element::Block(Block { kind, plain_len: plain.len(), payload_len, ends_message }).head()
-        };
+    fn block(
+        &mut self,
+        plain: &[u8],
+        treatment: Treatment,
+        ends_message: bool,
+        out: &mut Queue,
+    ) -> Kind {
         // Checking first draws the block into the cache, in the order that prefetchers like.
         if self.header.checksums {
             self.chain = self.chain.over(plain);
         }
-        let space = out.spare(MAX_BLOCK_HEAD + plain.len() + huffman::SLACK);
-        // The head's length depends on the payload's, and rarely differs from this guess.
-        let guess = head(Kind::Arithmetic, plain.len() / 2).bytes().len();
-        let head =
-            match self.coder.encode(plain, &mut space[guess..][..plain.len() + huffman::SLACK]) {
-                Some((kind, payload_len)) => {
-                    let head = head(kind, payload_len);
-                    if head.bytes().len() != guess {
-                        space.copy_within(guess..guess + payload_len, head.bytes().len());
-                    }
-                    space[..head.bytes().len()].copy_from_slice(head.bytes());
-                    out.commit(head.bytes().len() + payload_len);
-                    self.offset += (head.bytes().len() + payload_len) as u64;
-                    head
-                }
-                None => {
-                    let head = head(Kind::STORED, plain.len());
-                    self.put(head.bytes(), out);
-                    self.put(plain, out);
-                    head
-                }
-            };
+        let mut block = Block {
+            kind: Kind::STORED,
+            plain_len: plain.len(),
+            payload_len: plain.len(),
+            ends_message,
+        };
+        let coded = match treatment {
+            Treatment::Code => self.put_coded(&mut block, plain, out),
+            Treatment::Store(kind) => {
+                block.kind = kind;
+                None
+            }
+        };
+        let head = coded.unwrap_or_else(|| {
+            let head = Element::Block(block).head();
+            self.put(head.bytes(), out);
+            self.put(plain, out);
+            head
+        });
         if self.header.checksums {
             self.chain = self.chain.over(head.bytes());
             self.put(&self.chain.0.to_le_bytes(), out);
@@ -163,6 +162,26 @@ impl Composer {
             self.index.iter_mut().for_each(|index| index.push(self.offset));
             self.restart();
         }
+        block.kind
+    }
+
+    /// Puts a coded block's head and payload and updates `block`, unless it is better stored.
+    #[inline]
+    fn put_coded(&mut self, block: &mut Block, plain: &[u8], out: &mut Queue) -> Option<Head> {
+        let room = plain.len() + huffman::SLACK;
+        let space = out.spare(MAX_BLOCK_HEAD + room);
+        // The head's length depends on the payload's, and rarely differs from this guess.
+        let guess = 1 + varint_len(plain.len()) + varint_len(plain.len() / 2);
+        (block.kind, block.payload_len) = self.coder.encode(plain, &mut space[guess..][..room])?;
+        let head = Element::Block(*block).head();
+        let head_len = head.bytes().len();
+        if head_len != guess {
+            space.copy_within(guess..guess + block.payload_len, head_len);
+        }
+        space[..head_len].copy_from_slice(head.bytes());
+        out.commit(head_len + block.payload_len);
+        self.offset += (head_len + block.payload_len) as u64;
+        Some(head)
     }
 
     fn unchained(&mut self, element: Element, payload: &[u8], out: &mut Queue) {
@@ -189,12 +208,35 @@ impl Composer {
     }
 }
 
+/// What is done with a block's bytes.
+enum Treatment {
+    Code,
+    Store(Kind),
+}
+
 impl Coder {
+    /// How much of `plain` the next block takes, and how. `previous` is the kind of the block
+    /// that took the bytes before it in the same run.
+    #[inline]
+    fn next_block(&self, plain: &[u8], previous: Option<Kind>) -> (usize, Treatment) {
+        match (self, previous) {
+            _ if plain.is_empty() => (0, Treatment::Store(Kind::STORED)),
+            (Self::Huffman(coder), _) => (coder.next_block_len(plain), Treatment::Code),
+            #[cfg(feature = "arithmetic")]
+            (Self::Arithmetic(_), None) if arithmetic::looks_like_noise(plain) => {
+                (arithmetic::TRIAL_LEN, Treatment::Code)
+            }
+            #[cfg(feature = "arithmetic")]
+            (Self::Arithmetic(_), Some(Kind::STORED)) => {
+                (plain.len(), Treatment::Store(Kind::Noise))
+            }
+            #[cfg(feature = "arithmetic")]
+            (Self::Arithmetic(_), _) => (plain.len(), Treatment::Code),
+        }
+    }
+
     /// The kind and the payload's length, or `None` for a stored block.
     fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Kind, usize)> {
-        if plain.is_empty() {
-            return None;
-        }
         match self {
             Self::Huffman(coder) => {
                 coder.encode(plain, out).map(|(coding, len)| (Kind::Huffman(coding), len))
@@ -210,10 +252,12 @@ impl Coder {
 /// The longest stream that `len` plain bytes with no flush can give.
 pub(crate) fn max_stream_len(options: &EncoderOptions, len: usize) -> usize {
     let header = Header::new(options);
-    let shortest_block = match options.level {
-        Level::Default => header.block_size,
-        Level::Best => header.block_size.min(huffman::MIN_PIECE),
-    };
+    let shortest_block = header.block_size.min(match (options.method, options.level) {
+        (Method::Huffman, Level::Default) => usize::MAX,
+        (Method::Huffman, Level::Best) => huffman::MIN_PIECE,
+        #[cfg(feature = "arithmetic")]
+        (Method::Arithmetic(_), _) => arithmetic::TRIAL_LEN,
+    });
     let framing = MAX_BLOCK_HEAD + CHECK_LEN;
     let entries = if options.index { len / header.span } else { 0 };
     let index = 8 * entries + framing * entries.div_ceil(INDEX_ENTRIES);

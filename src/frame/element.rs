@@ -22,6 +22,7 @@ pub(crate) const INDEX_ENTRIES: usize = 128;
 pub(crate) const INDEXED_END_LEN: usize = 17 + CHECK_LEN;
 
 const ARITHMETIC: u8 = 3;
+const NOISE: u8 = 0x0C;
 const LAST_SKIPPABLE: u8 = 0x77;
 const INDEXED_END: u8 = 0x7E;
 const END: u8 = 0x7F;
@@ -33,6 +34,8 @@ pub(crate) enum Kind {
     /// The codings of a Huffman stream. An arithmetic stream shares only the stored one.
     Huffman(Coding),
     Arithmetic,
+    /// Stored in an arithmetic stream, and not learned by its model.
+    Noise,
 }
 
 impl Kind {
@@ -42,7 +45,7 @@ impl Kind {
     #[inline]
     fn implied_len(self, plain_len: usize) -> Option<usize> {
         match self {
-            Self::Huffman(Coding::Stored) => Some(plain_len),
+            Self::Huffman(Coding::Stored) | Self::Noise => Some(plain_len),
             Self::Huffman(Coding::Run) => Some(1),
             _ => None,
         }
@@ -95,6 +98,7 @@ impl Element {
                 let tag = match kind {
                     Kind::Huffman(coding) => coding.kind(),
                     Kind::Arithmetic => ARITHMETIC,
+                    Kind::Noise => NOISE,
                 };
                 head.put(&[tag | if ends_message { END_OF_MESSAGE } else { 0 }]);
                 head.put_varint(plain_len as u64);
@@ -146,6 +150,7 @@ impl Element {
                         Kind::Huffman(coding)
                     }
                     (None, false) if kind == ARITHMETIC => Kind::Arithmetic,
+                    (None, false) if kind == NOISE => Kind::Noise,
                     _ => return Err(Error::UnknownBlockKind { offset, kind }.into()),
                 };
                 let plain_len = length(&mut fields, header.block_limit(position))?;

@@ -100,3 +100,9 @@ impl Head {
         self.put(&[value as u8]);
     }
 }
+
+/// The bytes that [`Head::put_varint`] takes for `value`.
+#[inline]
+pub(super) fn varint_len(value: usize) -> usize {
+    (value | 1).ilog2() as usize / 7 + 1
+}

@@ -164,9 +164,11 @@ impl Coders {
                 self.arithmetic[order as usize].decode(payload, plain).ok_or(Damage::Payload)
             }
             #[cfg(feature = "arithmetic")]
-            (Method::Arithmetic(order), Kind::STORED) => {
+            (Method::Arithmetic(order), Kind::STORED | Kind::Noise) => {
                 plain.copy_from_slice(payload);
-                self.arithmetic[order as usize].learn(plain);
+                if block.kind == Kind::STORED {
+                    self.arithmetic[order as usize].learn(plain);
+                }
                 Ok(())
             }
             _ => Err(Damage::Payload),

@@ -107,3 +107,11 @@ fn a_model_stays_within_its_memory() {
         assert!(peak <= model + SHORT_MESSAGE_BUFFERS, "{order:?} took {peak} bytes");
     }
 }
+
+#[test]
+fn evenly_spread_bytes_that_follow_from_their_context_are_not_taken_for_noise() {
+    let counter: Vec<u8> = (0..100_000_u32).map(|i| i as u8).collect();
+    for order in [Order::One, Order::Two] {
+        assert!(round_trip(&[&counter], order) < counter.len() / 4);
+    }
+}

@@ -65,6 +65,9 @@ fn the_reference_decodes_whatever_the_encoder_writes() {
         let coded = encode(&pieces, EncoderOptions::new().restart_span(1024).index(true));
         check(&format!("an index of {len} bytes"), &coded, &pieces[0]);
     }
+    let pieces = [Random(1).text(300), Random(2).noise(20_000), Random(3).text(300)];
+    let coded = encode(&pieces, EncoderOptions::new().method(Method::Arithmetic(Order::One)));
+    check("noise between texts", &coded, &pieces.concat());
     assert_covers(&met, &[Feature::EmptyMessage, Feature::Skippable]);
 }
 

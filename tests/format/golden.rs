@@ -97,6 +97,9 @@ fn cases(trained: &Trained) -> Vec<Case> {
             stored.into_iter().chain(coded).collect()
         }));
     }
+    cases.push(case("noise", Flushed(arithmetic(Order::One)), |r| {
+        vec![r.text(500), r.noise(16_400), r.text(500)]
+    }));
     cases
 }
 

@@ -85,7 +85,8 @@ fn an_input_is_one_or_more_whole_streams() {
 
 #[test]
 fn spare_kinds_and_those_of_the_other_method_are_refused() {
-    for (fields, kinds) in [(HUFFMAN, &[0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11][..]), (ORDER_0, &[0, 3])]
+    for (fields, kinds) in
+        [(HUFFMAN, &[0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11][..]), (ORDER_0, &[0, 3, 12])]
     {
         for tag in (0..=255).filter(|tag| !matches!(tag, 0x70..=0x77 | 0x7E | 0x7F)) {
             let (kind, coded) = (tag & 0x7F, Forge::new(fields).block(tag, b"a", b"a").end());

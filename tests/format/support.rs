@@ -75,6 +75,7 @@ pub fn assert_covers(met: &BTreeSet<Feature>, excused: &[Feature]) {
     all.extend([0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11].map(|kind| Block { method: 0, kind }));
     all.extend([2, 3, 4, 5, 8, 9].map(Shape));
     all.extend([0, 1, 8].map(Plane));
+    all.push(Block { method: 2, kind: 0x0C });
     for method in 1..=3 {
         all.extend([0, 3].map(|kind| Block { method, kind }));
         all.extend([Lanes { method }, CodedAfterStored { method }, Restart { method }]);

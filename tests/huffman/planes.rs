@@ -1,6 +1,6 @@
-use huffstream::{EncoderOptions, Planes};
+use huffstream::{EncoderOptions, Level, Planes};
 
-use crate::data::{entropy, floats, size, skewed, weights};
+use crate::data::{floats, size, skewed, weights};
 
 const LEN: usize = 200_000;
 
@@ -37,12 +37,14 @@ fn a_fixed_width_is_the_only_one_tried() {
 }
 
 #[test]
-fn rotation_beats_what_plain_planes_could_reach() {
+fn rotation_beats_the_best_coding_of_plain_planes() {
     let array = floats(1, LEN);
     let plane = |first| array.iter().copied().skip(first).step_by(4).collect::<Vec<_>>();
-    let unrotated: f64 = (0..4).map(|first| entropy(&plane(first))).sum();
+    let best = || EncoderOptions::new().level(Level::Best).planes(Planes::Off);
+    let unrotated: usize = (0..4).map(|first| size(&plane(first), best())).sum();
     for header in 0..4 {
-        assert!((with(Planes::Auto, &array[header..]) as f64) < unrotated);
+        let found = with(Planes::Auto, &array[header..]);
+        assert!(found < unrotated * 998 / 1000, "{found} against {unrotated}");
     }
 }
 

@@ -25,7 +25,7 @@ fn no_message_carries_a_table_even_after_a_restart() {
 fn it_codes_bytes_that_the_sample_never_had() {
     let table = TrainedTable::train([sample()]);
     let messages: Vec<Vec<u8>> =
-        (0..=255).map(|byte| [&sample()[..63], &[byte]].concat()).collect();
+        (0..=255).map(|byte| [skewed(byte.into(), 63, b' ', 0.9), vec![byte]].concat()).collect();
     assert!(sizes(messages.iter().map(Vec::as_slice), &table)[1..].iter().all(|&size| size < 55));
 }
 

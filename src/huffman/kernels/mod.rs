@@ -127,7 +127,19 @@ fn copy_short(from: &[u8], to: &mut [u8]) {
     to[..len].copy_from_slice(&from[..len]);
 }
 
-/// Evaluates `$work` with `$kernels` bound to the back end's kernels, compiled for its CPU.
+/// Evaluates `$work` in a function compiled for the CPU of `$kernels`. Whatever it calls gains only
+/// if it is `#[inline(always)]`.
+macro_rules! vectorize {
+    ($kernels:expr, $work:expr) => {
+        $crate::backend::Cpu::vectorize(
+            $kernels,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
+/// [`vectorize`], with `$kernels` bound to the back end's kernels.
 macro_rules! with_kernels {
     ($backend:expr, |$kernels:pat_param| $work:expr) => {{
         use $crate::backend::Isa;
@@ -143,7 +155,8 @@ macro_rules! with_kernels {
     }};
     (@on $cpu:expr, $kernels:pat_param, $work:expr) => {{
         let $kernels = $cpu;
-        $crate::backend::Cpu::vectorize($cpu, #[inline(always)] || $work)
+        $crate::huffman::kernels::vectorize!($cpu, $work)
     }};
 }
-pub(super) use with_kernels;
+
+pub(super) use {vectorize, with_kernels};

@@ -8,7 +8,9 @@ use super::{SLICE, buffer_len, last_word_mask, whole_chunks};
 use crate::Backend;
 use crate::buffer::Scratch;
 use crate::huffman::Damage;
-use crate::huffman::kernels::{CHUNK, Kernels, MAX_WIDTH, Window, padded, window, with_kernels};
+use crate::huffman::kernels::{
+    CHUNK, Kernels, MAX_WIDTH, Window, padded, vectorize, window, with_kernels,
+};
 use crate::huffman::table::Table;
 
 /// Fills `plain` from the front of `coded`, and moves past what it used.
@@ -48,7 +50,6 @@ impl<'b> Walk<'_, 'b> {
     ///
     /// The children go to `sides`, and theirs to `out`, which is free until the merge. Only the
     /// root's `out` has no room to overrun, so it brings a `spare`.
-    #[inline(always)]
     fn node<K: Kernels>(
         &mut self,
         kernels: K,
@@ -61,40 +62,31 @@ impl<'b> Walk<'_, 'b> {
         if len == 0 {
             return Some(());
         }
-        kernels.vectorize(
-            #[inline(always)]
-            || {
-                match node.kind {
-                    Kind::Group { width } => {
-                        let width = usize::from(width);
-                        let fields = self.take(len * width)?;
-                        unpack(kernels, fields, width, self.tree.symbols(node), len, out);
-                    }
-                    Kind::Fork { zero_side } => {
-                        let [zero, one] = self.tree.children(zero_side);
-                        let bitmap = Bitmap::new(self.take(len)?, len);
-                        let ones = bitmap.count_ones();
-                        let spare = spare.unwrap_or(out);
-                        if zero.is_leaf() {
-                            self.node(kernels, one, ones, sides, spare, None)?;
-                            merge(
-                                kernels,
-                                bitmap,
-                                Zeros::Leaf(self.tree.symbols(zero)[0]),
-                                sides,
-                                out,
-                            );
-                        } else {
-                            let middle = whole_chunks(len - ones);
-                            self.node(kernels, zero, len - ones, sides, spare, None)?;
-                            self.node(kernels, one, ones, &mut sides[middle..], spare, None)?;
-                            merge(kernels, bitmap, Zeros::Decoded(sides), &sides[middle..], out);
-                        }
-                    }
+        match node.kind {
+            Kind::Group { width } => {
+                let (width, symbols) = (usize::from(width), self.tree.symbols(node));
+                let fields = self.take(len * width)?;
+                vectorize!(kernels, unpack(kernels, fields, width, symbols, len, out));
+            }
+            Kind::Fork { zero_side } => {
+                let [zero, one] = self.tree.children(zero_side);
+                let bitmap = Bitmap::new(self.take(len)?, len);
+                let ones = vectorize!(kernels, bitmap.count_ones());
+                let spare = spare.unwrap_or(out);
+                if zero.is_leaf() {
+                    self.node(kernels, one, ones, sides, spare, None)?;
+                    let leaf = self.tree.symbols(zero)[0];
+                    vectorize!(kernels, merge(kernels, bitmap, Zeros::Leaf(leaf), sides, out));
+                } else {
+                    let middle = whole_chunks(len - ones);
+                    self.node(kernels, zero, len - ones, sides, spare, None)?;
+                    self.node(kernels, one, ones, &mut sides[middle..], spare, None)?;
+                    let ones = &sides[middle..];
+                    vectorize!(kernels, merge(kernels, bitmap, Zeros::Decoded(sides), ones, out));
                 }
-                Some(())
-            },
-        )
+            }
+        }
+        Some(())
     }
 
     /// Moves past whole bytes for `bits`. Returns all the input from their start, so that the

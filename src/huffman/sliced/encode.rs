@@ -4,7 +4,9 @@ use super::tree::{Kind, Node, Tree};
 use super::{SLICE, buffer_len, last_word_mask, whole_chunks};
 use crate::Backend;
 use crate::buffer::Scratch;
-use crate::huffman::kernels::{CHUNK, Kernels, MAX_WIDTH, padded, window_mut, with_kernels};
+use crate::huffman::kernels::{
+    CHUNK, Kernels, MAX_WIDTH, padded, vectorize, window_mut, with_kernels,
+};
 use crate::huffman::table::Table;
 
 /// Returns the coded size, or `None` if `out` cannot hold it and a chunk more. The table has every
@@ -77,7 +79,6 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// Writes the subtree at `node`, using up both buffers.
-    #[inline(always)]
     fn node<K: Kernels, S: Symbols>(
         &mut self,
         kernels: K,
@@ -89,25 +90,28 @@ impl Walk<'_> {
         if symbols.len() == 0 {
             return Some(());
         }
-        kernels.vectorize(
-            #[inline(always)]
-            || match node.kind {
-                Kind::Group { width } => self.pack(kernels, symbols, node.first, width, ranks),
-                Kind::Fork { zero_side } => {
-                    let [zero, one] = self.tree.children(zero_side);
-                    if zero.is_leaf() {
-                        let ones =
-                            self.partition::<K, false>(kernels, symbols, one.first, ranks, spare)?;
-                        return self.node(kernels, one, Ranked(ones), spare, ranks);
-                    }
-                    let ones =
-                        self.partition::<K, true>(kernels, symbols, one.first, ranks, spare)?;
-                    let free = &mut spare[whole_chunks(ones)..];
-                    self.node(kernels, zero, Ranked(symbols.len() - ones), ranks, free)?;
-                    self.node(kernels, one, Ranked(ones), spare, ranks)
-                }
-            },
-        )
+        let [zero, one] = match node.kind {
+            Kind::Group { width } => {
+                return vectorize!(kernels, self.pack(kernels, symbols, node.first, width, ranks));
+            }
+            Kind::Fork { zero_side } => self.tree.children(zero_side),
+        };
+        let pivot = one.first;
+        let ones = match zero.is_leaf() {
+            true => vectorize!(
+                kernels,
+                self.partition::<K, false>(kernels, symbols, pivot, ranks, spare)
+            ),
+            false => vectorize!(
+                kernels,
+                self.partition::<K, true>(kernels, symbols, pivot, ranks, spare)
+            ),
+        }?;
+        if !zero.is_leaf() {
+            let free = &mut spare[whole_chunks(ones)..];
+            self.node(kernels, zero, Ranked(symbols.len() - ones), ranks, free)?;
+        }
+        self.node(kernels, one, Ranked(ones), spare, ranks)
     }
 
     /// Writes a fork's bits. Moves the ranks from `pivot` up to `ones` and returns their number.

@@ -109,7 +109,7 @@ impl Stream {
         require(n as u64 <= left_in_span, "a block crosses a restart point")?;
         require(n > 0 || kind == 0x00, "only a stored block may be empty")?;
         let payload_len = match kind {
-            0x00 => n,
+            0x00 | 0x0C => n,
             0x01 => 1,
             _ => input.length(n + 256)?,
         };
@@ -145,7 +145,7 @@ impl Stream {
         out: &mut Decoded,
     ) -> Result<Vec<u8>, Refusal> {
         match (self.header.method, kind) {
-            (HUFFMAN, 0x00) => Ok(payload.take(n)?.to_vec()),
+            (HUFFMAN, 0x00) | (1..=3, 0x0C) => Ok(payload.take(n)?.to_vec()),
             (HUFFMAN, 0x01) => Ok(vec![payload.byte()?; n]),
             (HUFFMAN, 0x02) => planes(payload, n, &mut out.features),
             (HUFFMAN, 0x04..=0x0B) => {
@@ -177,7 +177,7 @@ impl Stream {
             (self.position >= self.header.span, Feature::Restart { method }),
             (kind == 0x03 && arithmetic::lane_count(n) == 4, Feature::Lanes { method }),
             (kind == 0x03 && self.span.has_stored_bytes, Feature::CodedAfterStored { method }),
-            (kind >= 0x08 && n > SLICE_LEN, Feature::SeveralSlices),
+            ((0x08..=0x0B).contains(&kind) && n > SLICE_LEN, Feature::SeveralSlices),
             (ends_message && n == 0, Feature::EmptyMessage),
         ];
         out.features

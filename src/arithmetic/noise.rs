@@ -1,0 +1,21 @@
+//! Spotting blocks that are not worth the model's time, such as data that is already compressed.
+
+/// How much of a suspect block is tried. Bytes that are evenly spread may still follow from their
+/// context, and only the model can tell.
+pub(crate) const TRIAL_LEN: usize = 8 << 10;
+
+/// One byte in this many is counted. A prime, so that every byte position of an array is seen.
+const STRIDE: usize = 13;
+
+/// Whether `plain` is long, and all byte values are about equally common in it.
+pub(crate) fn looks_like_noise(plain: &[u8]) -> bool {
+    if plain.len() < 2 * TRIAL_LEN {
+        return false;
+    }
+    let mut counts = [0_u32; 256];
+    plain.iter().step_by(STRIDE).for_each(|&byte| counts[usize::from(byte)] += 1);
+    let pairs = |count: u64| count * count.saturating_sub(1);
+    let equal_pairs: u64 = counts.iter().map(|&count| pairs(count.into())).sum();
+    // In noise one pair in 256 is equal. At one in 240, a model could save under 1%.
+    240 * equal_pairs < pairs(plain.len().div_ceil(STRIDE) as u64)
+}
