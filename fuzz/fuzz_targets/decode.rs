@@ -1,0 +1,136 @@
+//! On any input, every reader gives the same bytes and the same error, and never wrong data.
+
+#![no_main]
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+
+use arbitrary::Arbitrary;
+use huffstream::{
+    DecoderOptions, DecompressWriter, EncoderOptions, Error, HuffmanDuplex, HuffmanReader,
+    ParallelReader, SeekableReader, decompress_with_options, tokio,
+};
+use huffstream_fuzz::flaky::{Flaky, Polled, Schedule, retry};
+use huffstream_fuzz::input::{Input, Promise};
+use huffstream_fuzz::outcome::{Outcome, typed};
+use huffstream_fuzz::recipe::Len;
+use huffstream_fuzz::settings::{AMPLE, Receiving};
+
+#[derive(Arbitrary, Debug)]
+enum Reader {
+    /// A duplex reads a single stream, so it takes the plain reader's place only in that mode.
+    Blocking {
+        duplex: bool,
+    },
+    Tokio {
+        duplex: bool,
+    },
+    Parallel {
+        threads: u8,
+    },
+    Seekable,
+    DecompressWriter,
+    Slices,
+    OneShot,
+}
+
+#[derive(Arbitrary, Debug)]
+struct Case<'a> {
+    reader: Reader,
+    room: Len,
+    cuts: Schedule,
+    io: [Schedule; 2],
+    receiving: Receiving,
+    input: Input<'a>,
+}
+
+libfuzzer_sys::fuzz_target!(|case: Case<'_>| {
+    let (receiving, options) = (&case.receiving, case.receiving.options());
+    let built = case.input.build(&options);
+    let expected = Outcome::of(&built.coded, options.clone(), built.original.len().max(1024));
+    case.compare(&built.coded, options, &expected);
+
+    built.assert_right(0, &expected.plain);
+    let (len, limit) = (expected.plain.len() as u64, receiving.limit().unwrap_or(AMPLE));
+    match &expected.error {
+        Some(Error::OutputLimit { .. }) => assert_eq!(len, limit),
+        _ => assert!(len <= limit),
+    }
+    if let Some(error) = &expected.error {
+        assert!(error.offset() <= built.coded.len() as u64, "{error}");
+    }
+    if built.promise == Promise::Everything && receiving.restriction.is_none()
+        || built.promise >= Promise::NoSilentLoss
+            && expected.error.is_none()
+            && !receiving.single_stream()
+    {
+        expected.assert_is(&built.original);
+    }
+});
+
+impl Case<'_> {
+    fn compare(&self, coded: &[u8], options: DecoderOptions, expected: &Outcome) {
+        // Small steps through a long output would take all the time.
+        let room = self.room.get().max(expected.plain.len() / 64);
+        let read = |reader: &mut dyn std::io::Read| Outcome::read(reader, room, self.cuts);
+        let (source, sending) = (Flaky::new(coded, self.io), EncoderOptions::new());
+        let single_stream = self.receiving.single_stream();
+        let outcome = match self.reader {
+            Reader::Blocking { duplex: true } if single_stream => {
+                read(&mut HuffmanDuplex::with_options(source, sending, options))
+            }
+            Reader::Tokio { duplex: true } if single_stream => {
+                read(&mut Polled::new(tokio::HuffmanDuplex::with_options(source, sending, options)))
+            }
+            Reader::Blocking { .. } => {
+                let mut reader = HuffmanReader::with_options(source, options);
+                let outcome = read(&mut reader);
+                assert_rest(&outcome, coded, reader.total_in(), reader.into_parts());
+                outcome
+            }
+            Reader::Tokio { .. } => {
+                let mut reader = Polled::new(tokio::HuffmanReader::with_options(source, options));
+                let outcome = read(&mut reader);
+                assert_rest(
+                    &outcome,
+                    coded,
+                    reader.adapter.total_in(),
+                    reader.adapter.into_parts(),
+                );
+                outcome
+            }
+            Reader::Parallel { threads } => {
+                let threads = NonZeroUsize::MIN.saturating_add(usize::from(threads % 3));
+                let mut reader = ParallelReader::with_options(source, options, threads);
+                let outcome = read(&mut reader);
+                assert_rest(&outcome, coded, reader.total_in(), reader.into_parts());
+                outcome
+            }
+            Reader::Seekable => read(&mut SeekableReader::with_options(source, options)),
+            Reader::DecompressWriter => self.push(coded, options),
+            Reader::Slices => Outcome::in_steps(coded, options, room, self.cuts),
+            Reader::OneShot => match decompress_with_options(coded, options) {
+                Ok(plain) => Outcome { plain, error: None },
+                Err(error) => return assert_eq!(Some(error), expected.error),
+            },
+        };
+        assert_eq!(&outcome, expected);
+    }
+
+    fn push(&self, mut coded: &[u8], options: DecoderOptions) -> Outcome {
+        let mut writer = DecompressWriter::with_options(Flaky::new(&[], self.io), options);
+        let mut cuts = self.cuts;
+        while let Ok(taken @ 1..) = retry(|| writer.write(&coded[..cuts.cut(coded.len())])) {
+            coded = &coded[taken..];
+        }
+        let error = retry(|| writer.try_finish()).err().map(typed);
+        Outcome { plain: writer.abort().written, error }
+    }
+}
+
+/// After a clean end, a reader gives back every byte that it did not decode.
+fn assert_rest(outcome: &Outcome, coded: &[u8], used: u64, (source, ahead): (Flaky<'_>, Vec<u8>)) {
+    if outcome.error.is_none() {
+        assert!([&ahead, source.unread()].concat() == coded[used as usize..]);
+    }
+}
