@@ -36,7 +36,7 @@ impl IndexedStream {
     }
 
     /// The stream that `mark` ends at `end`, if `front`, the bytes at its claimed start, bear the
-    /// claim out and leave room for the index.
+    /// claim out and leave room for the index. A stream of one span or less has none.
     pub(crate) fn new(front: &[u8], mark: &[u8], end: u64) -> Option<Self> {
         let (start, position) = Self::claim(mark, end)?;
         let (header, header_len) = Header::parse(front, start).ok()?;
@@ -46,7 +46,8 @@ impl IndexedStream {
 
         let first_block = start + header_len as u64;
         let index = place.offset.checked_sub(index_len(entries(&stream)))?;
-        (first_block < index).then_some(Self { stream, first_block, index, end })
+        let indexed = Self { stream, first_block, index, end };
+        (first_block < index && index < place.offset).then_some(indexed)
     }
 
     /// The start of the first span.

@@ -45,6 +45,13 @@ impl Forgery {
         self.coded[element.end - 4..element.end].copy_from_slice(&check.to_le_bytes());
     }
 
+    fn claim(&mut self, plain_len: u64, coded_len: u64) {
+        let mark = self.end_mark();
+        let lengths = [plain_len, coded_len].map(u64::to_le_bytes);
+        self.coded[mark.start + 1..][..16].copy_from_slice(lengths.as_flattened());
+        self.seal(mark, END_MARK_LEN - 4, plain_len);
+    }
+
     fn point(&mut self, span: usize, offset: u64) {
         *self.entry(span) = offset.to_le_bytes();
         self.seal(self.index(), 2, self.plain.len() as u64);
@@ -126,6 +133,19 @@ fn a_cut_after_an_indexed_stream_stored_in_another_is_a_truncation() {
     }
 }
 
+#[test]
+fn an_indexed_end_mark_that_claims_one_span_or_less_is_not_believed() {
+    let mut forgery = Forgery::new(true);
+    let (offset, actual) = (forgery.end_mark().start as u64, forgery.plain.len() as u64);
+    for stated in [0, 1, 2 * KIB as u64] {
+        forgery.claim(stated, forgery.coded.len() as u64);
+        let mismatch = Error::LengthMismatch { offset, stated, actual };
+        let mut reader = SeekableReader::new(Cursor::new(&forgery.coded));
+        assert_eq!(reader.seek(SeekFrom::End(0)).map_err(typed), Err(mismatch.clone()));
+        assert_eq!(reader.streams().map_err(typed), Err(mismatch));
+    }
+}
+
 proptest! {
     #![proptest_config(config(1000))]
 
@@ -136,10 +156,7 @@ proptest! {
         position in prop_oneof![0..20_000u64, any::<u64>()],
     ) {
         let mut forgery = Forgery::new(true);
-        let mark = forgery.end_mark();
-        let lengths = [plain_len, coded_len.unwrap_or(mark.end as u64)].map(u64::to_le_bytes);
-        forgery.coded[mark.start + 1..][..16].copy_from_slice(lengths.as_flattened());
-        forgery.seal(mark, END_MARK_LEN - 4, plain_len);
+        forgery.claim(plain_len, coded_len.unwrap_or(forgery.coded.len() as u64));
 
         let mut reader = SeekableReader::new(Cursor::new(&forgery.coded));
         reader.seek(SeekFrom::Start(position))?;
