@@ -53,12 +53,14 @@ impl HuffmanCodec {
     /// A codec with the given options. It sends with either method, and receives both.
     ///
     /// [`DecoderOptions::limit`] counts all messages together. For a limit on each, see
-    /// [`set_max_frame_length`](Self::set_max_frame_length).
+    /// [`set_max_frame_length`](Self::set_max_frame_length). [`EncoderOptions::index`] and
+    /// [`DecoderOptions::single_stream`] have no effect.
     pub fn with_options(sending: EncoderOptions, receiving: DecoderOptions) -> Self {
         Self {
             // With no end mark to follow, an index would only grow.
             encoder: Encoder::with_options(sending.index(false)),
-            decoder: Decoder::with_options(receiving),
+            // A codec cannot end its `Framed`, which would go on to buffer all that the peer sends.
+            decoder: Decoder::with_options(receiving.single_stream(false)),
             message: Message { plain: BytesMut::new(), max_len: DEFAULT_MAX_LEN, begun: false },
         }
     }

@@ -119,6 +119,15 @@ fn a_byte_writers_stream_is_no_message() {
 }
 
 #[test]
+fn an_end_mark_does_not_stop_it_even_in_single_stream_mode() {
+    for mut setup in setups() {
+        setup.decoder = setup.decoder.single_stream(true);
+        let coded = [setup.compress(b""), pieces(&setup, &short_messages()).concat()];
+        assert_eq!(decode(&mut codec(&setup), [&coded.concat()[..]]), (short_messages(), None));
+    }
+}
+
+#[test]
 fn refusing_to_send_a_message_changes_nothing() {
     let messages = [text(100, 2), text(100, 3)];
     for setup in setups() {
