@@ -18,15 +18,15 @@ pub fn lengths(counts: &[u64]) -> Vec<u8> {
 ///
 /// If Huffman's code is too deep, package-merge takes O(n) time and bytes for each bit too many.
 ///
-/// # Errors
-///
-/// [`Error::LimitTooSmall`] if there are not enough words of `limit` bits, and [`Error::TooLong`]
-/// if it is over [`MAX_LENGTH`].
-///
 /// ```
 /// assert_eq!(huffstream::code::limited_lengths(&[8, 4, 0, 2, 1, 1], 3)?, [1, 3, 0, 3, 3, 3]);
 /// # Ok::<(), huffstream::code::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// [`Error::LimitTooSmall`] if there are not enough words of `limit` bits, and [`Error::TooLong`]
+/// if it is over [`MAX_LENGTH`].
 pub fn limited_lengths(counts: &[u64], limit: u8) -> Result<Vec<u8>, Error> {
     if limit > MAX_LENGTH {
         return Err(Error::TooLong { length: limit.into() });

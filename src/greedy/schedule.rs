@@ -14,15 +14,15 @@ use super::select;
 /// set, since it ends no later, so taking it loses nothing. The same then holds among the
 /// activities that start after it.
 ///
-/// # Errors
-///
-/// [`ReversedActivity`] for the first activity that ends before it starts.
-///
 /// ```
 /// // Taking the shortest first would leave room for nothing else.
 /// assert_eq!(huffstream::greedy::select_activities(&[0..5, 4..6, 5..10])?, [0, 2]);
 /// # Ok::<(), huffstream::greedy::ReversedActivity>(())
 /// ```
+///
+/// # Errors
+///
+/// [`ReversedActivity`] for the first activity that ends before it starts.
 pub fn select_activities<T: Ord>(activities: &[Range<T>]) -> Result<Vec<usize>, ReversedActivity> {
     if let Some(index) = activities.iter().position(|activity| activity.end < activity.start) {
         return Err(ReversedActivity { index });

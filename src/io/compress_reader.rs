@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
+use super::drive;
 use crate::{Encoder, EncoderOptions, Flush};
 
 /// Compresses what it reads from `R`, for code that pulls its data, such as an upload body.
@@ -71,12 +72,7 @@ impl<R> CompressReader<R> {
 
 impl<R: Read> Read for CompressReader<R> {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        if output.is_empty() {
-            return Ok(0);
-        }
-        let len = self.fill_buf()?.read(output)?;
-        self.consume(len);
-        Ok(len)
+        drive::read_buffered(self, output)
     }
 }
 

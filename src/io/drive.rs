@@ -3,7 +3,7 @@
 //! `E` is whatever stops the source or sink. All progress stays in the state machine, so each
 //! loop can be entered again after it.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, BufRead, ErrorKind, Read};
 
 use crate::frame::Pull;
 use crate::{Decoder, Encoder, Flush};
@@ -69,7 +69,7 @@ pub(crate) fn fill<E: From<io::Error>>(
 pub(crate) fn read(
     decoder: &mut Decoder,
     output: &mut [u8],
-    source: &mut impl io::Read,
+    source: &mut impl Read,
 ) -> io::Result<usize> {
     if output.is_empty() {
         return Ok(0);
@@ -83,10 +83,20 @@ pub(crate) fn read(
 #[inline]
 pub(crate) fn fill_buf<'a>(
     decoder: &'a mut Decoder,
-    source: &mut impl io::Read,
+    source: &mut impl Read,
 ) -> io::Result<&'a [u8]> {
     fill(decoder, &mut [], |space| source.read(space))?;
     Ok(decoder.decoded())
+}
+
+/// `read` for an adapter whose output always passes through its own buffer.
+pub(super) fn read_buffered(reader: &mut impl BufRead, output: &mut [u8]) -> io::Result<usize> {
+    if output.is_empty() {
+        return Ok(0);
+    }
+    let len = reader.fill_buf()?.read(output)?;
+    reader.consume(len);
+    Ok(len)
 }
 
 /// Passes on what is pending before it takes any of `plain`, so an error means that none was taken.
@@ -132,6 +142,17 @@ pub(crate) fn nonzero(written: usize) -> io::Result<usize> {
     if written == 0 { Err(ErrorKind::WriteZero.into()) } else { Ok(written) }
 }
 
-pub(crate) fn write_after_finish() -> io::Error {
+/// Repeats an interrupted call, since nobody would repeat a `seek`, a `finish` or a drop.
+#[inline]
+pub(super) fn retry<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+pub(super) fn write_after_finish() -> io::Error {
     io::Error::other("write after the stream was finished")
 }

@@ -84,7 +84,7 @@ impl<S: Read + Write> HuffmanDuplex<S> {
         self.writer.encoder()
     }
 
-    /// The receiving side, for its totals.
+    /// The receiving side, for its totals. Its `total_in` includes what was read ahead.
     pub fn decoder(&self) -> &Decoder {
         &self.decoder
     }

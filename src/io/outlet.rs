@@ -1,6 +1,6 @@
 //! The inner writer of a blocking adapter that has work to do when dropped.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 
 use super::drive;
 
@@ -47,15 +47,9 @@ impl<W: Write> Outlet<W> {
         self.call(W::flush)
     }
 
-    /// Repeats an interrupted call, since nobody could retry `finish` or a drop.
     #[inline]
     fn call<T>(&mut self, call: impl Fn(&mut W) -> io::Result<T>) -> io::Result<T> {
         self.failed = true;
-        loop {
-            match call(self.get_mut()) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                result => return result.inspect(|_| self.failed = false),
-            }
-        }
+        drive::retry(|| call(self.get_mut())).inspect(|_| self.failed = false)
     }
 }

@@ -116,7 +116,7 @@ impl<S> HuffmanDuplex<S> {
         self.writer.encoder()
     }
 
-    /// The receiving side, for its totals.
+    /// The receiving side, for its totals. Its `total_in` includes what was read ahead.
     pub fn decoder(&self) -> &Decoder {
         &self.receiver.decoder
     }

@@ -6,6 +6,7 @@ use std::vec::Vec;
 
 use super::decoder::{ParallelDecoder, Pull};
 use crate::DecoderOptions;
+use crate::io::drive;
 #[cfg(doc)]
 use crate::{HuffmanReader, ParallelWriter};
 
@@ -112,12 +113,7 @@ impl<R> ParallelReader<R> {
 
 impl<R: Read> Read for ParallelReader<R> {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        if output.is_empty() {
-            return Ok(0);
-        }
-        let len = self.fill_buf()?.read(output)?;
-        self.consume(len);
-        Ok(len)
+        drive::read_buffered(self, output)
     }
 }
 

@@ -9,6 +9,7 @@ use std::vec::Vec;
 
 use self::map::Map;
 use self::source::Source;
+use super::drive;
 use crate::buffer::Queue;
 use crate::frame::{Parser, Place};
 use crate::{DecoderOptions, Error, Method};
@@ -167,12 +168,7 @@ impl<R> SeekableReader<R> {
 
 impl<R: Read + Seek> Read for SeekableReader<R> {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        if output.is_empty() {
-            return Ok(0);
-        }
-        let len = self.fill_buf()?.read(output)?;
-        self.consume(len);
-        Ok(len)
+        drive::read_buffered(self, output)
     }
 }
 

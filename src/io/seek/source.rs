@@ -1,10 +1,11 @@
 //! Coded bytes by offset, from a source that can seek.
 
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use crate::Error;
 use crate::buffer::Queue;
 use crate::frame::{Halt, Place, Unit};
+use crate::io::drive::retry;
 
 /// Asked for beyond what is needed: enough to batch tiny blocks, and little beside a long one.
 const READ_AHEAD: usize = 1 << 10;
@@ -94,15 +95,5 @@ impl<R: Read + Seek> Source<R> {
         let read = retry(|| self.inner.read(self.window.spare(wanted - held)))?;
         self.window.commit(read);
         Ok(read)
-    }
-}
-
-/// Repeats an interrupted call, since callers of `seek` do not expect to.
-fn retry<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    loop {
-        match call() {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            result => return result,
-        }
     }
 }
