@@ -54,7 +54,9 @@ impl Case<'_> {
         assert_eq!(split.1, whole.1);
         assert!(split.0 == whole.0, "the messages depend on the split");
 
-        let (joined, bytes) = (whole.0.concat(), Outcome::of(&coded, options.clone(), 4096));
+        // The codec has no single-stream mode.
+        let bytes = Outcome::of(&coded, options.clone().single_stream(false), 4096);
+        let joined = whole.0.concat();
         assert!(bytes.plain.starts_with(&joined), "a reader gives {bytes:?}");
         if whole.1.is_none() {
             assert_eq!(joined.len(), bytes.plain.len());
