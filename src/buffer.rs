@@ -52,7 +52,8 @@ impl Queue {
         len
     }
 
-    /// `len` bytes of space behind the queue, holding old contents. [`Self::commit`] keeps them.
+    /// `len` bytes of space behind the queue. [`Self::commit`] keeps them. Only a call that asks for
+    /// no more than the last is sure to find what was written there.
     #[inline]
     pub(crate) fn spare(&mut self, len: usize) -> &mut [u8] {
         if self.storage.len() - self.end < len {
@@ -77,6 +78,14 @@ impl Queue {
             self.storage[self.end..][..bytes.len()].copy_from_slice(bytes);
         }
         self.commit(bytes.len());
+    }
+
+    /// Makes the capacity at least `len` in all, without touching the memory.
+    #[inline]
+    pub(crate) fn reserve(&mut self, len: usize) {
+        if self.storage.capacity() < len {
+            self.compact_and_reserve(len - self.len());
+        }
     }
 
     fn make_room(&mut self, len: usize) {

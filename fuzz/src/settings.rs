@@ -51,9 +51,9 @@ impl Sending {
     }
 
     /// The most data worth the time: two jobs of a parallel adapter and some more, or for the
-    /// slower method a few interleaved blocks.
+    /// slower method a few interleaved blocks, or one long enough to be taken for noise.
     pub fn max_len(&self) -> usize {
-        if self.method() == Method::Huffman { 272 << 10 } else { 13 << 10 }
+        if self.method() == Method::Huffman { 272 << 10 } else { 17 << 10 }
     }
 
     pub fn options(&self) -> EncoderOptions {

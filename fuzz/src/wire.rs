@@ -6,6 +6,7 @@ use crate::pick;
 
 const STORED: u8 = 0x00;
 const RUN: u8 = 0x01;
+const NOISE: u8 = 0x0C;
 const INDEX: u8 = 0x70;
 const LAST_SKIPPABLE: u8 = 0x77;
 const INDEXED_END: u8 = 0x7E;
@@ -99,7 +100,7 @@ impl Element {
             INDEXED_END => (u64::from_le_bytes(take(coded)), 0),
             INDEX..=LAST_SKIPPABLE => (0, take_varint(coded)),
             tag => match (take_varint(coded), tag & !END_OF_MESSAGE) {
-                (len, STORED) => (len, len),
+                (len, STORED | NOISE) => (len, len),
                 (len, RUN) => (len, 1),
                 (len, _) => (len, take_varint(coded)),
             },
@@ -121,7 +122,7 @@ impl Element {
                 head.extend([self.plain_len, self.coded_len].map(u64::to_le_bytes).as_flattened());
             }
             (END, _) | (_, RUN) => put_varint(&mut head, self.plain_len),
-            (INDEX..=LAST_SKIPPABLE, _) | (_, STORED) => put_varint(&mut head, payload_len),
+            (INDEX..=LAST_SKIPPABLE, _) | (_, STORED | NOISE) => put_varint(&mut head, payload_len),
             _ => {
                 put_varint(&mut head, self.plain_len);
                 put_varint(&mut head, payload_len);
@@ -133,7 +134,7 @@ impl Element {
     /// The plain bytes that its head claims.
     fn advance(&self) -> u64 {
         match self.tag & !END_OF_MESSAGE {
-            STORED => self.payload.len() as u64,
+            STORED | NOISE => self.payload.len() as u64,
             _ if self.is_block() => self.plain_len,
             _ => 0,
         }

@@ -168,13 +168,16 @@ impl Composer {
     /// Puts a coded block's head and payload and updates `block`, unless it is better stored.
     #[inline]
     fn put_coded(&mut self, block: &mut Block, plain: &[u8], out: &mut Queue) -> Option<Head> {
-        let room = plain.len() + huffman::SLACK;
-        let space = out.spare(MAX_BLOCK_HEAD + room);
+        // glibc returns its heap to the system when twice the largest block that it has freed lies
+        // unused. Capacity that is never touched thus spares a fresh encoder most page faults.
+        out.reserve(2 * plain.len());
         // The head's length depends on the payload's, and rarely differs from this guess.
         let guess = 1 + varint_len(plain.len()) + varint_len(plain.len() / 2);
-        (block.kind, block.payload_len) = self.coder.encode(plain, &mut space[guess..][..room])?;
+        (block.kind, block.payload_len) = self.coder.encode(plain, out, guess)?;
         let head = Element::Block(*block).head();
         let head_len = head.bytes().len();
+        // Both coders ask for enough space beyond their payload for the longest head.
+        let space = out.spare(head_len.max(guess) + block.payload_len);
         if head_len != guess {
             space.copy_within(guess..guess + block.payload_len, head_len);
         }
@@ -235,15 +238,19 @@ impl Coder {
         }
     }
 
-    /// The kind and the payload's length, or `None` for a stored block.
-    fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Kind, usize)> {
+    /// Codes into the spare space of `out` after `skip` bytes. Gives the kind and the payload's
+    /// length, or `None` for a stored block.
+    fn encode(&mut self, plain: &[u8], out: &mut Queue, skip: usize) -> Option<(Kind, usize)> {
         match self {
             Self::Huffman(coder) => {
-                coder.encode(plain, out).map(|(coding, len)| (Kind::Huffman(coding), len))
+                coder.encode(plain, out, skip).map(|(coding, len)| (Kind::Huffman(coding), len))
             }
             #[cfg(feature = "arithmetic")]
             Self::Arithmetic(coder) => {
-                coder.encode(plain, &mut out[..plain.len() - 1]).map(|len| (Kind::Arithmetic, len))
+                let space = out.spare(MAX_BLOCK_HEAD + plain.len());
+                coder
+                    .encode(plain, &mut space[skip..][..plain.len() - 1])
+                    .map(|len| (Kind::Arithmetic, len))
             }
         }
     }

@@ -8,11 +8,11 @@ use super::survey::Survey;
 use super::table::Table;
 use super::tally::Tally;
 use super::{Coding, Layout, MAX_EXCESS, Source, packed, sliced, split};
-use crate::buffer::Scratch;
+use crate::buffer::{Queue, Scratch};
 use crate::{Backend, EncoderOptions, Level, Planes};
 
-/// How much longer than its plain bytes the space for a payload must be.
-pub(crate) const SLACK: usize = MAX_EXCESS + CHUNK;
+/// Space beyond a payload's expected length: for a table that pays later, and for kernels to overrun.
+const SLACK: usize = MAX_EXCESS + CHUNK;
 
 /// A flushed block under this size is a message: it feeds the learner.
 const SHORT: usize = 4 << 10;
@@ -65,61 +65,83 @@ impl BlockEncoder {
         }
     }
 
-    /// Codes `plain`, which is not empty, into `out`, which is [`SLACK`] longer. Returns the coding
-    /// and the payload's length, or `None` if the block is better stored.
-    pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+    /// Codes `plain`, which is not empty, into the spare space of `out` after `skip` bytes. Returns
+    /// the coding and the payload's length, or `None` if the block is better stored.
+    pub(crate) fn encode(
+        &mut self,
+        plain: &[u8],
+        out: &mut Queue,
+        skip: usize,
+    ) -> Option<(Coding, usize)> {
         let min_surveyed =
             if matches!(self.planes, Planes::Auto | Planes::Off) { MIN_SURVEYED } else { CHUNK };
-        if plain.len() < min_surveyed {
-            return self.encode_short(plain, out);
+        if plain.len() >= min_surveyed {
+            return self.encode_long(plain, out, skip);
         }
-        self.encode_long(plain, out)
+        let plan = self.plan(plain, &mut Tally::of_short(plain), None);
+        self.carry_out(&plan, plain, space(out, skip, plain.len()))
     }
 
     // Its surveys would otherwise weigh on the stack frame of every short message.
     #[inline(never)]
-    fn encode_long(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+    fn encode_long(
+        &mut self,
+        plain: &[u8],
+        out: &mut Queue,
+        skip: usize,
+    ) -> Option<(Coding, usize)> {
         let mut surveys = [Survey::EMPTY, Survey::EMPTY];
-        let planes = self.survey(plain, &mut surveys).map(|(shape, _)| shape);
+        let (planes, bits) = self.survey(plain, &mut surveys);
         let survey = &surveys[usize::from(planes.is_some_and(|shape| shape.rotated))];
-        match self.plan(plain, &mut survey.whole(), planes) {
-            Plan::Planes(shape) => self.encode_planes(plain, shape, survey, out),
-            plan => self.carry_out(plan, plain, out),
+        let plan = self.plan(plain, &mut survey.whole(), planes);
+        if let Plan::Stored = plan {
+            return None;
         }
+        let mut attempt = |room: usize| {
+            let out = space(out, skip, room);
+            match plan {
+                Plan::Planes(shape) => self.encode_planes(plain, shape, survey, out),
+                _ => self.carry_out(&plan, plain, out),
+            }
+        };
+        // New space has to be zeroed, so start with an eighth more than the estimate.
+        let likely = plain.len().min(bits / 7);
+        attempt(likely).or_else(|| if likely < plain.len() { attempt(plain.len()) } else { None })
     }
 
-    fn encode_short(&mut self, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
-        let plan = self.plan(plain, &mut Tally::of_short(plain), None);
-        self.carry_out(plan, plain, out)
-    }
-
-    /// Counts the block as it is, rotated or both. Gives the best split, if one pays.
+    /// Counts the block as it is, rotated or both. Gives the best split if one pays, and about what
+    /// the block will cost.
     fn survey(
         &mut self,
         plain: &[u8],
         [straight, rotated]: &mut [Survey; 2],
-    ) -> Option<(Shape, usize)> {
+    ) -> (Option<Shape>, usize) {
         let take = |survey: &mut Survey, rotated| {
             with_kernels!(self.writer.backend, |_| {
                 survey.count(plain, self.level, rotated);
                 let whole = survey.whole().estimate().min(8 * plain.len());
-                let margin = plan::margin(self.level, plain.len());
-                survey.best_planes(self.planes).filter(|&(_, cost)| cost + margin < whole)
+                match survey.best_planes(self.planes) {
+                    Some((shape, cost)) if cost + plan::margin(self.level, plain.len()) < whole => {
+                        (Some(shape), cost)
+                    }
+                    _ => (None, whole),
+                }
             })
         };
         let trusted = self.rotation_pays.filter(|_| self.level == Level::Default);
         if trusted == Some(true)
-            && let Some(split) = take(rotated, true)
+            && let split @ (Some(_), _) = take(rotated, true)
         {
-            return Some(split);
+            return split;
         }
-        let (shape, cost) = take(straight, false)?;
-        if trusted.is_some() {
-            return Some((shape, cost));
+        let unrotated = take(straight, false);
+        if unrotated.0.is_none() || trusted.is_some() {
+            return unrotated;
         }
-        let better = take(rotated, true).filter(|&(_, rotated_cost)| rotated_cost < cost);
-        self.rotation_pays = Some(better.is_some());
-        better.or(Some((shape, cost)))
+        let split = take(rotated, true);
+        let pays = split.0.is_some() && split.1 < unrotated.1;
+        self.rotation_pays = Some(pays);
+        if pays { split } else { unrotated }
     }
 
     fn plan(&mut self, plain: &[u8], tally: &mut Tally, planes: Option<Shape>) -> Plan {
@@ -133,8 +155,8 @@ impl BlockEncoder {
         plan::choose(self.writer.backend, self.level, plain, tally, offers)
     }
 
-    fn carry_out(&mut self, plan: Plan, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
-        let (coding, len) = self.writer.write(&plan, plain, out)?;
+    fn carry_out(&mut self, plan: &Plan, plain: &[u8], out: &mut [u8]) -> Option<(Coding, usize)> {
+        let (coding, len) = self.writer.write(plan, plain, out)?;
         // An estimate can mislead. Only the learner may spend now to save later.
         let invests = matches!(plan, Plan::Huffman(_, Source::New, _))
             && plain.len() < self.short
@@ -144,7 +166,7 @@ impl BlockEncoder {
             return None;
         }
         if let Plan::Huffman(_, Source::New, table) = plan {
-            self.kept = Some(table);
+            self.kept = Some(table.clone());
         }
         Some((coding, len))
     }
@@ -182,6 +204,11 @@ impl BlockEncoder {
         }
         (written < plain.len()).then_some((Coding::Planes, written))
     }
+}
+
+/// Space for a payload of about `len` bytes, which the frame may still move up by a word.
+fn space(out: &mut Queue, skip: usize, len: usize) -> &mut [u8] {
+    &mut out.spare(skip + len + SLACK + size_of::<u64>())[skip..][..len + SLACK]
 }
 
 /// Writes the payload of a block or a plane.

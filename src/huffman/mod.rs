@@ -17,7 +17,7 @@ mod tally;
 mod trained;
 
 pub(crate) use decoder::BlockDecoder;
-pub(crate) use encoder::{BlockEncoder, SLACK};
+pub(crate) use encoder::BlockEncoder;
 pub(crate) use split::MIN_PIECE;
 #[cfg(feature = "__stages")]
 pub use stages::Stages;
