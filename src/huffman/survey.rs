@@ -46,11 +46,15 @@ impl Survey {
         for first in (0..words.len() / stride).step_by(BATCH) {
             let batch = &mut batch[..BATCH.min(words.len() / stride - first)];
             for (stretch, word) in (first..).zip(batch.iter_mut()) {
+                // Neighbours are alike, so two half words say more than a whole one.
                 let i = stretch * stride + jitter.below(stride);
-                *word = u64::from_le_bytes(words[i]);
+                let j = stretch * stride + jitter.below(stride);
+                let [mut low, mut high] = [words[i], words[j]].map(u64::from_le_bytes);
                 if rotated {
-                    *word = *word << 1 | u64::from(rotated_byte(block, MAX_PLANES * i) & 1);
+                    low = low << 1 | u64::from(rotated_byte(block, MAX_PLANES * i) & 1);
+                    high <<= 1;
                 }
+                *word = high >> 32 << 32 | low << 32 >> 32;
             }
             for word in batch {
                 for (lane, byte) in self.lanes.iter_mut().zip(word.to_le_bytes()) {
