@@ -1,6 +1,98 @@
-//! Streaming entropy coding for any `Read` or `Write`.
+//! A streaming entropy codec: canonical Huffman codes at gigabytes a second, or adaptive arithmetic
+//! coding for a smaller stream. It looks for no repeats, so it is for skewed bytes (model weights,
+//! samples, quality values) and short messages.
+//!
+//! | You have | To compress | To decompress | Feature |
+//! | --- | --- | --- | --- |
+//! | A slice | [`compress`] | [`decompress`] | |
+//! | A `Write` | [`HuffmanWriter`], [`ArithmeticWriter`] | [`DecompressWriter`] | `std` |
+//! | A `Read` | [`CompressReader`] | [`HuffmanReader`] | `std` |
+//! | A `Read + Write` socket | [`HuffmanDuplex`] | the same value | `std` |
+//! | An async stream or socket | [`tokio::HuffmanWriter`], [`tokio::HuffmanDuplex`] | [`tokio::HuffmanReader`] | `tokio` |
+//! | Messages over `Framed` | [`codec::HuffmanCodec`] | the same value | `codec` |
+//! | A large file and several cores | [`ParallelWriter`] | [`ParallelReader`] | `parallel` |
+//! | A part of a large file | | [`SeekableReader`] | `std` |
+//! | Your own I/O, or no `std` | [`Encoder`] | [`Decoder`] | |
+//!
+//! Every reader learns the method from the stream, so there is no `ArithmeticReader`.
+//! [`EncoderOptions`] and [`DecoderOptions`] serve all of them.
+//!
+//! ```
+//! # #[cfg(feature = "std")] {
+//! use std::io::{Read, Write};
+//! use huffstream::{HuffmanReader, HuffmanWriter};
+//!
+//! let mut writer = HuffmanWriter::new(Vec::new());
+//! writer.write_all(b"abracadabra")?;
+//! let coded = writer.finish()?;
+//!
+//! let mut plain = Vec::new();
+//! HuffmanReader::new(&coded[..]).read_to_end(&mut plain)?;
+//! assert_eq!(plain, b"abracadabra");
+//! # }
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! # Guarantees
+//!
+//! **Writing**
+//!
+//! - Constructors do no I/O and cannot fail.
+//! - After `flush`, the peer can decode every byte so far. With nothing pending it adds no bytes.
+//! - The coded bytes depend on the data, the options and the flush points, and not on how writes
+//!   were cut, the CPU or the thread count. Another release may choose other bytes.
+//! - An error from `write` means that none of that buffer was taken. Short writes, `WouldBlock` and
+//!   time-outs can be retried anywhere, and the result equals a clean run.
+//! - Dropping a blocking writer finishes its stream, except during a panic or after an error.
+//!   `abort` and [`EncoderOptions::finish_on_drop`] leave a stream that reads as truncated.
+//! - Incompressible input grows by no more than [`max_compressed_len`] says.
+//!
+//! **Reading**
+//!
+//! - No byte is handed out before its block's checksum has passed. Damaged, dropped, repeated or
+//!   swapped blocks give an [`Error`], after the good bytes before them and again on every later
+//!   read. Errors from the source pass through, and reading can carry on after them.
+//! - Input that ends before an end mark gives `UnexpectedEof`, even if it is empty.
+//! - A reader that holds decoded bytes returns them without touching its source, and it never needs
+//!   bytes from beyond a flush.
+//! - Concatenated streams decode as one, unless [`DecoderOptions::single_stream`] is set.
+//!
+//! **Limits**
+//!
+//! - No input causes a panic or a hang. Memory follows the bytes that arrived, not the lengths that
+//!   they claim, and time is linear in input plus output. [`DecoderOptions::limit`] caps the output.
+//! - A Huffman writer and reader together hold at most 24 KiB after a short message, and 1.5 MiB in
+//!   bulk use with the default options. Steady use allocates nothing.
+//! - Streams may pass 4 GiB on any target, and everything runs on a 128 KiB stack.
+//!
+//! # The parts
+//!
+//! For other formats and for study, [`code`] builds prefix codes over any symbol type, [`bits`] packs
+//! bits in either order, [`arithmetic`] is a range coder over any model, and [`greedy`] has the
+//! algorithms of Huffman's family.
+//!
+//! # Features
+//!
+//! | Feature | Default | Adds |
+//! | --- | --- | --- |
+//! | `std` | on | The blocking adapters, and choosing the [`Backend`] at run time. Without it the crate needs only `alloc` |
+//! | `arithmetic` | on | The second method, and [`arithmetic`] |
+//! | `tokio`, `codec`, `parallel`, `greedy` | off | The types above |
+//! | `cli` | off | The `huff` command |
 
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
+// The tables above link to items of every feature.
+#![cfg_attr(
+    not(all(
+        feature = "arithmetic",
+        feature = "codec",
+        feature = "greedy",
+        feature = "parallel",
+        feature = "tokio"
+    )),
+    allow(rustdoc::broken_intra_doc_links)
+)]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
@@ -48,3 +140,11 @@ pub use one_shot::{
 };
 pub use options::{DecoderOptions, EncoderOptions, Level, Method, Planes};
 pub use order::Order;
+
+#[cfg(all(doctest, feature = "std"))]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(all(doctest, feature = "parallel"))]
+#[doc = include_str!("../docs/large-files.md")]
+struct LargeFiles;
