@@ -263,7 +263,7 @@ impl Decoder {
     const READ_AHEAD: usize = 64;
 
     /// How many times the bytes that have arrived it makes room for, whatever they claim.
-    const MAX_GROWTH: usize = 32;
+    const MAX_GROWTH: usize = 8;
 
     /// Space to read the source into, after [`Pull::NeedsInput`]. [`Self::commit`] keeps it.
     #[inline]
