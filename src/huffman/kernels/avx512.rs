@@ -4,10 +4,11 @@
 
 #![allow(unsafe_code)]
 
+use core::arch::asm;
 use core::arch::x86_64::*;
 
 use super::shuffles::{EACH_BIT, FIELD_STARTS, GATHER_FIELDS, SPREAD_PAIRS, UNZIP, ZIP};
-use super::{ByteSet, Kernels, Window, window};
+use super::{ByteSet, Kernels, Window, Word, window};
 use crate::backend::Avx512;
 
 /// The truth table of `if a { b } else { c }` for `ternarylogic`.
@@ -69,16 +70,18 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
-    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> __m512i {
-        let (zeros, ones) = (self.load(zeros), self.load(ones));
+    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> __m512i {
         // SAFETY: `self` proves the instructions.
-        unsafe { _mm512_mask_expand_epi8(_mm512_mask_expand_epi8(zeros, !bits, zeros), bits, ones) }
+        unsafe {
+            let (bits, zeros) = (load_mask(bits), self.load(zeros));
+            expand(expand(zeros, !bits, zeros), bits, self.load(ones))
+        }
     }
 
     #[inline(always)]
-    fn merge_repeated(self, bits: u64, zero: u8, ones: &Window) -> __m512i {
+    fn merge_repeated(self, bits: &Word, zero: u8, ones: &Window) -> __m512i {
         // SAFETY: `self` proves the instructions.
-        unsafe { _mm512_mask_expand_epi8(_mm512_set1_epi8(zero as i8), bits, self.load(ones)) }
+        unsafe { expand(_mm512_set1_epi8(zero as i8), load_mask(bits), self.load(ones)) }
     }
 
     #[inline(always)]
@@ -141,4 +144,40 @@ impl Avx512 {
             ]
         }
     }
+}
+
+/// Loads straight into a mask register. The compiler would share the load with the caller's
+/// population count, and the move from a general register slows a merge by a seventh on Zen 5.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn load_mask(bits: &Word) -> __mmask64 {
+    let mask;
+    // SAFETY: the attribute proves the instruction, and the type of `bits` its 8 bytes.
+    unsafe {
+        asm!(
+            "kmovq {mask}, [{bits}]",
+            mask = out(kreg) mask,
+            bits = in(reg) bits,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+    }
+    mask
+}
+
+/// Spreads `bytes` over the places of `chunk` that `bits` marks. The compiler would fold the load
+/// of `bytes` into the instruction, which is a tenth slower.
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi2")]
+fn expand(mut chunk: __m512i, bits: __mmask64, bytes: __m512i) -> __m512i {
+    // SAFETY: the attribute proves the instruction, which touches only the registers named.
+    unsafe {
+        asm!(
+            "vpexpandb {chunk} {{{bits}}}, {bytes}",
+            chunk = inout(zmm_reg) chunk,
+            bits = in(kreg) bits,
+            bytes = in(zmm_reg) bytes,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    chunk
 }

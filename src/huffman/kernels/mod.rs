@@ -27,6 +27,9 @@ pub(super) const MAX_WIDTH: usize = CHUNK.ilog2() as usize;
 /// A chunk's worth of memory.
 pub(super) type Window = [u8; CHUNK];
 
+/// The bits that steer a chunk, as they lie in a stream: a little-endian `u64`.
+pub(super) type Word = [u8; CHUNK / 8];
+
 /// One bit for each byte value, lowest bit first.
 pub(super) type ByteSet = [u8; 32];
 
@@ -53,11 +56,11 @@ pub(super) trait Kernels: Cpu {
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window);
 
     /// The inverse of [`Self::partition`].
-    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> Self::Chunk;
+    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> Self::Chunk;
 
     /// [`Self::merge`] where every byte of `zeros` is `zero`.
     #[inline(always)]
-    fn merge_repeated(self, bits: u64, zero: u8, ones: &Window) -> Self::Chunk {
+    fn merge_repeated(self, bits: &Word, zero: u8, ones: &Window) -> Self::Chunk {
         self.merge(bits, &[zero; CHUNK], ones)
     }
 

@@ -2,7 +2,7 @@
 
 use core::array::from_fn;
 
-use super::{ByteSet, CHUNK, Kernels, Window, window};
+use super::{ByteSet, CHUNK, Kernels, Window, Word, window};
 use crate::backend::Portable;
 use crate::bits::{Lsb, Packer, Unpacker};
 
@@ -61,10 +61,10 @@ impl Kernels for Portable {
     }
 
     #[inline]
-    fn merge(self, bits: u64, zeros: &Window, ones: &Window) -> Window {
+    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> Window {
         let (mut chunk, mut taken) = ([0; CHUNK], 0);
         let eights = chunk.as_chunks_mut::<8>().0;
-        for (i, (eight, steer)) in eights.iter_mut().zip(bits.to_le_bytes()).enumerate() {
+        for (i, (eight, steer)) in eights.iter_mut().zip(*bits).enumerate() {
             let (sources, count) = &MERGE_EIGHT[usize::from(steer)];
             let both: [[u8; 8]; 2] = [*window(zeros, 8 * i - taken), *window(ones, taken)];
             for (byte, source) in eight.iter_mut().zip(sources) {

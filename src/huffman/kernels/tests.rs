@@ -38,9 +38,9 @@ fn forks<K: Kernels>(k: K, chunk: &Window, bits: u64, zero: u8) {
         let expected: Vec<u8> = places.map(|i| chunk[i]).collect();
         assert_eq!(side[..expected.len()], expected);
     }
-    assert_eq!(bytes(k, k.merge(bits, &zeros, &ones)), *chunk);
+    assert_eq!(bytes(k, k.merge(&bits.to_le_bytes(), &zeros, &ones)), *chunk);
     let expected = from_fn(|i| if bits >> i & 1 == 1 { chunk[i] } else { zero });
-    assert_eq!(bytes(k, k.merge_repeated(bits, zero, &ones)), expected);
+    assert_eq!(bytes(k, k.merge_repeated(&bits.to_le_bytes(), zero, &ones)), expected);
 }
 
 fn groups<K: Kernels>(k: K, chunk: &Window, base: u8, symbols: &Window) {

@@ -9,7 +9,7 @@ use crate::Backend;
 use crate::buffer::Scratch;
 use crate::huffman::Damage;
 use crate::huffman::kernels::{
-    CHUNK, Kernels, MAX_WIDTH, Window, padded, vectorize, window, with_kernels,
+    CHUNK, Kernels, MAX_WIDTH, Window, Word, padded, vectorize, window, with_kernels,
 };
 use crate::huffman::table::Table;
 
@@ -102,7 +102,7 @@ impl<'b> Walk<'_, 'b> {
 /// The bits of a fork that at least one symbol reaches.
 #[derive(Clone, Copy)]
 struct Bitmap<'a> {
-    words: &'a [[u8; 8]],
+    words: &'a [Word],
     /// The word after `words`, without its padding.
     last: u64,
 }
@@ -140,10 +140,10 @@ fn merge<K: Kernels>(
     mut ones: &[u8],
     out: &mut [u8],
 ) {
-    for (&word, out) in bitmap.words.iter().zip(out.as_chunks_mut().0) {
-        kernels.store(merge_chunk(kernels, u64::from_le_bytes(word), &mut zeros, &mut ones), out);
+    for (word, out) in bitmap.words.iter().zip(out.as_chunks_mut().0) {
+        kernels.store(merge_chunk(kernels, word, &mut zeros, &mut ones), out);
     }
-    let last = merge_chunk(kernels, bitmap.last, &mut zeros, &mut ones);
+    let last = merge_chunk(kernels, &bitmap.last.to_le_bytes(), &mut zeros, &mut ones);
     kernels.store_clipped(last, out, CHUNK * bitmap.words.len());
 }
 
@@ -151,11 +151,11 @@ fn merge<K: Kernels>(
 #[inline(always)]
 fn merge_chunk<K: Kernels>(
     kernels: K,
-    bits: u64,
+    bits: &Word,
     zeros: &mut Zeros<'_>,
     ones: &mut &[u8],
 ) -> K::Chunk {
-    let taken = bits.count_ones() as usize;
+    let taken = u64::from_le_bytes(*bits).count_ones() as usize;
     let from_ones = window(ones, 0);
     *ones = &ones[taken..];
     match zeros {
@@ -179,15 +179,18 @@ fn unpack<K: Kernels>(
 ) {
     // The bound lets the compiler drop a check from the loop.
     let (symbols, width) = (*symbols, width.min(MAX_WIDTH));
-    let mut done = 0;
-    for out in out.as_chunks_mut().0.iter_mut().take(len.div_ceil(CHUNK)) {
-        let Some(window) = fields.first_chunk() else { break };
-        kernels.store(kernels.unpack(window, width, &symbols), out);
-        (fields, done) = (&fields[8 * width..], done + CHUNK);
+    let chunks = len.div_ceil(CHUNK);
+    let mut whole = chunks.min(out.len() / CHUNK);
+    // Only the end of the payload or of the block leaves anything for the second loop.
+    while whole > 0 && fields.len() < 8 * width * (whole - 1) + CHUNK {
+        whole -= 1;
     }
-    // Only the end of the payload or of the block leaves anything.
-    for (i, at) in (done..len).step_by(CHUNK).enumerate() {
+    for out in &mut out.as_chunks_mut().0[..whole] {
+        kernels.store(kernels.unpack(window(fields, 0), width, &symbols), out);
+        fields = &fields[8 * width..];
+    }
+    for i in 0..chunks - whole {
         let chunk = kernels.unpack(padded(fields, i * 8 * width, &mut None), width, &symbols);
-        kernels.store_clipped(chunk, out, at);
+        kernels.store_clipped(chunk, out, CHUNK * (whole + i));
     }
 }
