@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use super::BitOrder;
+use super::{BitOrder, Msb};
 
 /// The most bits that fit in a word beside a partial byte.
 const MAX_BITS: u32 = 56;
@@ -104,6 +104,12 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
         };
     }
 
+    /// How many bits can be had without a refill.
+    #[inline]
+    pub(crate) fn buffered(&self) -> u32 {
+        self.cursor.queued
+    }
+
     /// The next `count` bits, which must be buffered.
     #[inline]
     pub(crate) fn peek(&self, count: u32) -> u64 {
@@ -136,6 +142,14 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
     }
 }
 
+impl Unpacker<'_, Msb> {
+    /// The zeros before the next one bit. It is exact if it is less than [`Self::buffered`].
+    #[inline]
+    pub(crate) fn leading_zeros(&self) -> u32 {
+        self.cursor.queue.leading_zeros()
+    }
+}
+
 #[cold]
 fn load_tail<const BACKWARDS: bool>(bytes: &[u8], position: usize) -> [u8; 8] {
     let byte = |i| bytes[if BACKWARDS { bytes.len() - 1 - i } else { i }];
@@ -145,7 +159,6 @@ fn load_tail<const BACKWARDS: bool>(bytes: &[u8], position: usize) -> [u8; 8] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bits::Msb;
 
     #[test]
     fn finish_tells_whether_the_slice_was_long_enough() {

@@ -179,11 +179,7 @@ fn read_lengths(unpacker: &mut Unpacker<'_, Msb>) -> Result<[u8; 256], TableFaul
         let start = next + take_gamma(unpacker) - usize::from(next == 0);
         next = start + take_gamma(unpacker);
         for length in lengths.get_mut(start..next).ok_or(TableFault::Incomplete)? {
-            unpacker.refill();
-            let high = (unpacker.peek(32) as u32).leading_zeros();
-            let code = unpacker.peek(high + 1 + rice) as u32;
-            unpacker.consume(high + 1 + rice);
-            previous += unzigzag((high << rice) + code % (1 << rice));
+            previous += unzigzag(take_rice(unpacker, rice));
             if !(1..=MAX_LENGTH as i32).contains(&previous) {
                 return Err(TableFault::LengthOutOfRange);
             }
@@ -207,10 +203,24 @@ fn put_gamma(packer: &mut Packer<'_, Msb>, value: usize) {
 #[inline(always)]
 fn take_gamma(unpacker: &mut Unpacker<'_, Msb>) -> usize {
     unpacker.refill();
-    match (unpacker.peek(16) as u16).leading_zeros() {
+    match unpacker.leading_zeros() {
         zeros @ 0..=8 => unpacker.take(2 * zeros + 1) as usize,
         _ => 512,
     }
+}
+
+/// Gives a number past any step for 32 zeros or more.
+#[inline(always)]
+fn take_rice(unpacker: &mut Unpacker<'_, Msb>, rice: u32) -> u32 {
+    // Most steps are short, and a refill for each would lengthen the wait from one to the next.
+    let mut high = unpacker.leading_zeros();
+    if high + 1 + rice > unpacker.buffered() {
+        unpacker.refill();
+        high = unpacker.leading_zeros().min(32);
+    }
+    let low = unpacker.peek(high + 1 + rice) as u32 % (1 << rice);
+    unpacker.consume(high + 1 + rice);
+    (high << rice) + low
 }
 
 fn zigzag(step: i8) -> u8 {
