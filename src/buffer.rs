@@ -1,5 +1,6 @@
 //! Byte storage that grows on demand, is initialised once, and is then reused.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 /// A first-in, first-out queue of bytes that lends out its free space.
@@ -111,15 +112,19 @@ impl Queue {
 
 /// Working space that starts on a cache line.
 #[derive(Default)]
-pub(crate) struct Scratch(Queue);
+pub(crate) struct Scratch(Vec<u8>);
 
 impl Scratch {
     const LINE: usize = 64;
 
-    /// `len` bytes, holding old contents.
+    /// `len` bytes, holding anything.
     pub(crate) fn get(&mut self, len: usize) -> &mut [u8] {
-        let space = self.0.spare(len + Self::LINE);
-        let skip = space.as_ptr().addr().wrapping_neg() % Self::LINE;
-        &mut space[skip..][..len]
+        if self.0.len() < len + Self::LINE {
+            // Nothing needs keeping, so the old space can go first.
+            self.0 = Vec::new();
+            self.0 = vec![0; len + Self::LINE];
+        }
+        let skip = self.0.as_ptr().addr().wrapping_neg() % Self::LINE;
+        &mut self.0[skip..][..len]
     }
 }
