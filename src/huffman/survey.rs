@@ -1,12 +1,16 @@
 //! Counting a long block, in full or by a sample, with one set of counts for each position in an
 //! 8-byte word. That keeps the increments independent, and gives every plane's counts for free.
 
+use super::kernels::window;
 use super::planes::{MAX_PLANES, Shape, Width, rotated_byte};
 use super::tally::Tally;
 use crate::{Level, Planes};
 
 /// The bytes that [`Level::Default`] counts in a block.
 const SAMPLE: usize = 8 << 10;
+
+/// The bytes in half a word.
+const HALF: usize = MAX_PLANES / 2;
 
 /// Words are fetched this many at a time, so that the increments never wait for a cache miss.
 const BATCH: usize = 128;
@@ -16,6 +20,19 @@ const LANE: usize = 256 + 16;
 
 /// What a plane costs besides its table and code words, in bits: its kind and its padding.
 const PLANE_OVERHEAD: usize = 8 * 12;
+
+/// How far into its stretch each half word lies, in 256ths. The sequence has no short period, so
+/// periodic data cannot hide from the sample.
+static JITTER: [u8; SAMPLE / HALF] = {
+    let (mut jitter, mut state, mut i) = ([0; SAMPLE / HALF], 0_u32, 0);
+    while i < jitter.len() {
+        // The generator of Numerical Recipes; only its high bits are good.
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        jitter[i] = (state >> 24) as u8;
+        i += 1;
+    }
+    jitter
+};
 
 pub(super) struct Survey {
     lanes: [[u32; LANE]; MAX_PLANES],
@@ -42,22 +59,17 @@ impl Survey {
         }
         (self.counted, self.len, self.rotated) =
             ([words.len() / stride; MAX_PLANES], block.len(), rotated);
-        let (mut jitter, mut batch) = (Jitter::default(), [0; BATCH]);
+        let mut batch = [[[0; HALF]; 2]; BATCH];
         for first in (0..words.len() / stride).step_by(BATCH) {
             let batch = &mut batch[..BATCH.min(words.len() / stride - first)];
-            for (stretch, word) in (first..).zip(batch.iter_mut()) {
-                // Neighbours are alike, so two half words say more than a whole one.
-                let i = stretch * stride + jitter.below(stride);
-                let j = stretch * stride + jitter.below(stride);
-                let [mut low, mut high] = [words[i], words[j]].map(u64::from_le_bytes);
-                if rotated {
-                    low = low << 1 | u64::from(rotated_byte(block, MAX_PLANES * i) & 1);
-                    high <<= 1;
-                }
-                *word = high >> 32 << 32 | low << 32 >> 32;
+            let halves = batch.as_flattened_mut().iter_mut().zip(places(first, stride));
+            if rotated {
+                halves.for_each(|(half, at)| *half = rotated_half(block, at as usize));
+            } else {
+                halves.for_each(|(half, at)| *half = *window(block, at as usize));
             }
             for word in batch {
-                for (lane, byte) in self.lanes.iter_mut().zip(word.to_le_bytes()) {
+                for (lane, &byte) in self.lanes.iter_mut().zip(word.as_flattened()) {
                     lane[usize::from(byte)] += 1;
                 }
             }
@@ -125,15 +137,22 @@ impl Survey {
     }
 }
 
-/// A fixed sequence with no short period, so that periodic data cannot hide from the sample.
-#[derive(Default)]
-struct Jitter(u32);
-
-impl Jitter {
-    #[inline(always)]
-    fn below(&mut self, bound: usize) -> usize {
-        // The generator of Numerical Recipes; only its high bits are used.
-        self.0 = self.0.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        ((u64::from(self.0) * bound as u64) >> 32) as usize
+/// Where the half words of a batch lie: a low and a high one in each stretch of `stride` words, from
+/// stretch `first` on. Neighbours are alike, so two half words say more than a whole one.
+#[inline(always)]
+fn places(first: usize, stride: usize) -> [u32; 2 * BATCH] {
+    let jitter: &[u8; 2 * BATCH] = window(&JITTER, 2 * first % JITTER.len());
+    let mut places = [0; 2 * BATCH];
+    for (i, (place, &part)) in (0..).zip(places.iter_mut().zip(jitter)) {
+        let word = (256 * (first as u32 + i / 2) + u32::from(part)) * stride as u32 / 256;
+        *place = (2 * word + i % 2) * HALF as u32;
     }
+    places
+}
+
+/// The half word at `at` in the rotation of `block`.
+#[inline(always)]
+fn rotated_half(block: &[u8], at: usize) -> [u8; HALF] {
+    let shifted = u32::from_le_bytes(*window(block, at)) << 1;
+    (shifted | u32::from(rotated_byte(block, at) & 1)).to_le_bytes()
 }
