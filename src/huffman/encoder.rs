@@ -119,13 +119,7 @@ impl BlockEncoder {
         let take = |survey: &mut Survey, rotated| {
             with_kernels!(self.writer.backend, |_| {
                 survey.count(plain, self.level, rotated);
-                let whole = survey.whole().estimate().min(8 * plain.len());
-                match survey.best_planes(self.planes) {
-                    Some((shape, cost)) if cost + plan::margin(self.level, plain.len()) < whole => {
-                        (Some(shape), cost)
-                    }
-                    _ => (None, whole),
-                }
+                plan::weigh_planes(self.level, &survey.whole(), survey.best_planes(self.planes))
             })
         };
         let trusted = self.rotation_pays.filter(|_| self.level == Level::Default);

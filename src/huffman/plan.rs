@@ -28,7 +28,7 @@ pub(super) enum Plan {
 pub(super) struct Offers<'a> {
     /// The packed layout, and having its table kept.
     pub(super) whole_block: bool,
-    /// A split into planes that beats one table by the [`margin`].
+    /// A split into planes that has passed [`weigh_planes`].
     pub(super) planes: Option<Shape>,
     pub(super) kept: Option<&'a Table>,
     pub(super) trained: Option<&'a Table>,
@@ -103,8 +103,22 @@ fn cheapest(
     plan
 }
 
+/// The shape of `split` if it is worth offering, and about what the block will cost either way.
+#[inline(always)]
+pub(super) fn weigh_planes(
+    level: Level,
+    block: &Tally,
+    split: Option<(Shape, usize)>,
+) -> (Option<Shape>, usize) {
+    let whole = block.estimate().min(8 * block.len);
+    match split {
+        Some((shape, cost)) if cost + margin(level, block.len) < whole => (Some(shape), cost),
+        _ => (None, whole),
+    }
+}
+
 /// The bits that a coding must save on `len` bytes to be chosen over a faster one.
-pub(super) fn margin(level: Level, len: usize) -> usize {
+fn margin(level: Level, len: usize) -> usize {
     match level {
         Level::Default => 8 * len / 160,
         Level::Best => 8 * len / 2048,
