@@ -1,6 +1,5 @@
 //! Byte storage that grows on demand, is initialised once, and is then reused.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 /// A first-in, first-out queue of bytes that lends out its free space.
@@ -12,6 +11,9 @@ pub(crate) struct Queue {
 }
 
 impl Queue {
+    /// Enough for a block's framing.
+    const MARGIN: usize = 32;
+
     #[inline]
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.storage[self.start..self.end]
@@ -100,12 +102,8 @@ impl Queue {
             (self.start, self.end) = (0, self.len());
         }
         if self.storage.capacity() < self.end + len {
-            // Powers of two keep the growth amortised, and end it early. A thirty-second more
-            // keeps a block with its framing from taking the next one.
-            let needed = self.end + len;
-            let power = (needed - needed / 33).next_power_of_two();
             self.storage.truncate(self.end);
-            self.storage.reserve_exact(power + power / 32 - self.end);
+            self.storage.reserve_exact(capacity_for(self.end + len, Self::MARGIN) - self.end);
         }
     }
 }
@@ -117,14 +115,24 @@ pub(crate) struct Scratch(Vec<u8>);
 impl Scratch {
     const LINE: usize = 64;
 
+    /// Enough for the kernels' overruns.
+    const MARGIN: usize = 8;
+
     /// `len` bytes, holding anything.
     pub(crate) fn get(&mut self, len: usize) -> &mut [u8] {
-        if self.0.len() < len + Self::LINE {
-            // Nothing needs keeping, so the old space can go first.
-            self.0 = Vec::new();
-            self.0 = vec![0; len + Self::LINE];
+        let needed = len + Self::LINE;
+        if self.0.capacity() < needed {
+            self.0 = Vec::with_capacity(capacity_for(needed, Self::MARGIN));
         }
+        self.0.resize(self.0.len().max(needed), 0);
         let skip = self.0.as_ptr().addr().wrapping_neg() % Self::LINE;
         &mut self.0[skip..][..len]
     }
+}
+
+/// A power of two, which keeps growth amortised and ends it early, and one part in `margin` more, so
+/// that a block and a few bytes do not take the next power.
+fn capacity_for(needed: usize, margin: usize) -> usize {
+    let power = (needed - needed / (margin + 1)).next_power_of_two();
+    power + power / margin
 }

@@ -1,6 +1,5 @@
 //! The payload of one arithmetic block, as `docs/format-arithmetic.md` specifies it.
 
-use alloc::vec::Vec;
 use core::{array, cell::Cell, fmt};
 
 use byteorder::{ByteOrder, LittleEndian};
@@ -8,6 +7,7 @@ use byteorder::{ByteOrder, LittleEndian};
 use super::context::ContextModel;
 use super::passes::{Decoding, Encoding, LANES, Learning, Pass};
 use super::range::{RangeDecoder, RangeEncoder};
+use crate::buffer::Scratch;
 use crate::{Backend, Order};
 
 /// Below this length one coder does it all, as the others would cost about 12 bytes.
@@ -21,13 +21,13 @@ const SLACK: usize = size_of::<u64>();
 pub(crate) struct BlockCoder {
     model: ContextModel,
     /// Where the lanes write until their lengths are known.
-    scratch: Vec<u8>,
+    scratch: Scratch,
 }
 
 impl BlockCoder {
     /// Allocates nothing until the first block.
     pub(crate) fn new(order: Order, backend: Backend) -> Self {
-        Self { model: ContextModel::new(order, backend), scratch: Vec::new() }
+        Self { model: ContextModel::new(order, backend), scratch: Scratch::default() }
     }
 
     /// Forgets everything, in time proportional to what was learned.
@@ -40,11 +40,7 @@ impl BlockCoder {
     pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let lanes = lane_count(plain.len());
         let room = (plain.len() + plain.len() / 4) / lanes + SLACK;
-        if let Some(missing) = (lanes * room).checked_sub(self.scratch.len()) {
-            self.scratch.reserve_exact(missing);
-            self.scratch.resize(lanes * room, 0);
-        }
-        let mut buffers = self.scratch.chunks_exact_mut(room);
+        let mut buffers = self.scratch.get(lanes * room).chunks_exact_mut(room);
         let coders = array::from_fn(|_| (RangeEncoder::NEW, buffers.next().unwrap_or_default()));
         let Encoding(coders) = run(&mut self.model, plain, Encoding(coders));
 

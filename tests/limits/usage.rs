@@ -95,6 +95,18 @@ fn a_pair_that_passes_messages_stops_allocating() {
     }
 }
 
+#[test]
+fn a_message_a_little_longer_than_any_before_seldom_allocates() {
+    let plain = text(32 << 10, 1);
+    for setup in methods() {
+        let (mut pair, _) = pair_after(&setup, &plain[..16 << 10]);
+        let lens = (16 << 10..plain.len()).step_by(256);
+        let allocations = measure(|| lens.for_each(|len| pair.pass(&plain[..len]))).count_total;
+        // The length doubles, and each of the six buffers may follow it twice.
+        assert!(allocations <= 12, "{}: {allocations}", setup.name);
+    }
+}
+
 #[cfg(feature = "arithmetic")]
 #[test]
 fn a_model_stays_within_its_size_however_much_it_learns() {
