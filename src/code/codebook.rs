@@ -146,7 +146,7 @@ impl<S> Codebook<S> {
 
     /// Whether every long enough run of bits begins with a word.
     pub fn is_complete(&self) -> bool {
-        self.entries.last().is_some_and(|last| last.bits.count_ones() == last.length.into())
+        self.entries.last().is_some_and(|last| last.bits.count_ones() == u32::from(last.length))
     }
 
     #[inline]

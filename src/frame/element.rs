@@ -133,15 +133,11 @@ impl Element {
         position: u64,
     ) -> Result<(Self, usize), Halt> {
         let mut fields = Fields::new(input, offset);
-        let length = |fields: &mut Fields<'_>, limit: usize| match fields.varint()? {
-            len if len <= limit as u64 => Ok(len as usize),
-            len => Err(Halt::from(Error::BlockTooLong { offset, len, limit: limit as u64 })),
-        };
         let element = match fields.byte()? {
             END => Self::End { plain_len: fields.varint()?, coded_len: None },
             INDEXED_END => Self::End { plain_len: fields.u64()?, coded_len: Some(fields.u64()?) },
             kind @ INDEX..=LAST_SKIPPABLE => {
-                Self::Skippable { kind, payload_len: length(&mut fields, header.block_size)? }
+                Self::Skippable { kind, payload_len: fields.length(header.block_size)? }
             }
             tag => {
                 let kind = tag & !END_OF_MESSAGE;
@@ -153,13 +149,13 @@ impl Element {
                     (None, false) if kind == NOISE => Kind::Noise,
                     _ => return Err(Error::UnknownBlockKind { offset, kind }.into()),
                 };
-                let plain_len = length(&mut fields, header.block_limit(position))?;
+                let plain_len = fields.length(header.block_limit(position))?;
                 if plain_len == 0 && kind != Kind::STORED {
                     return Err(Error::InvalidHeader { offset }.into());
                 }
                 let payload_len = match kind.implied_len(plain_len) {
                     Some(len) => len,
-                    None => length(&mut fields, plain_len + MAX_EXCESS)?,
+                    None => fields.length(plain_len + MAX_EXCESS)?,
                 };
                 Self::Block(Block {
                     kind,

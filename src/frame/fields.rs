@@ -52,8 +52,24 @@ impl<'a> Fields<'a> {
     }
 
     /// Unsigned LEB128, in its shortest form only.
-    #[inline]
+    #[inline(always)]
     pub(super) fn varint(&mut self) -> Result<u64, Halt> {
+        match self.input.get(self.len) {
+            Some(..0x80) => self.byte().map(u64::from),
+            _ => self.long_varint(),
+        }
+    }
+
+    /// A varint of at most `limit`.
+    #[inline(always)]
+    pub(super) fn length(&mut self, limit: usize) -> Result<usize, Halt> {
+        match (self.varint()?, limit as u64) {
+            (len, limit) if len <= limit => Ok(len as usize),
+            (len, limit) => Err(Error::BlockTooLong { offset: self.offset, len, limit }.into()),
+        }
+    }
+
+    fn long_varint(&mut self) -> Result<u64, Halt> {
         let mut value = 0;
         for shift in (0..u64::BITS).step_by(7) {
             let byte = self.byte()?;

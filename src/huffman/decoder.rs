@@ -1,5 +1,7 @@
 //! Decodes a block's payload, and remembers the table that later blocks may reuse.
 
+use alloc::boxed::Box;
+
 use super::kernels::with_kernels;
 use super::planes::{MAX_PLANES, Shape};
 use super::table::Table;
@@ -31,6 +33,7 @@ impl BlockDecoder {
     }
 
     /// Fills `plain`, which is not empty, from the whole of `coded`.
+    #[inline]
     pub(crate) fn decode(
         &mut self,
         coding: Coding,
@@ -69,12 +72,13 @@ struct PayloadReader {
     kept: Option<Table>,
     trained: Option<Table>,
     /// For the table used last, since short blocks tend to share one.
-    packed: Option<packed::Decoder>,
+    packed: Option<Box<packed::Decoder>>,
     scratch: Scratch,
 }
 
 impl PayloadReader {
     /// Fills `plain` from the front of `coded`, and moves past what it used.
+    #[inline(always)]
     fn read(&mut self, coding: Coding, coded: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
         match coding {
             Coding::Stored => plain.copy_from_slice(take(coded, plain.len())?),
@@ -105,12 +109,14 @@ impl PayloadReader {
         match layout {
             Layout::Sliced => sliced::decode(self.backend, table, coded, plain, &mut self.scratch),
             Layout::Packed => {
-                let packed = match &mut self.packed {
-                    Some(packed) if packed.table() == table => packed,
-                    stale => stale.insert(packed::Decoder::new(self.backend, table)),
-                };
+                let backend = self.backend;
+                let packed =
+                    self.packed.get_or_insert_with(|| packed::Decoder::new(backend, table));
                 let coded = core::mem::take(coded);
-                with_kernels!(self.backend, |_| packed.decode(coded, plain))
+                with_kernels!(backend, |_| {
+                    packed.switch(backend, table);
+                    packed.decode(coded, plain)
+                })
             }
         }
     }

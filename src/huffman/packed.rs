@@ -4,7 +4,10 @@
 //! Each word's place depends on the one before, so there are two runs of them for a decoder to
 //! overlap: the block's first half from the front, and its second half from the back.
 
+use alloc::boxed::Box;
+
 use super::Damage;
+use super::kernels::window_mut;
 use super::table::{MAX_LENGTH, Sorted, Table};
 use crate::Backend;
 use crate::bits::{Msb, Packer, Unpacker};
@@ -13,13 +16,16 @@ use crate::bits::{Msb, Packer, Unpacker};
 const MOVE_BITS: u32 = 56;
 
 /// Words up to this long are decoded by one look-up.
-const QUICK_BITS: usize = 10;
+const QUICK_BITS: usize = 11;
 
 /// The code words that always fit in a `u64`.
 const JOINED: usize = 64 / MAX_LENGTH;
 
 /// The quick words that fit in one move.
 const BATCH: usize = MOVE_BITS as usize / QUICK_BITS;
+
+/// The look-up entries that are filled by one store.
+const STRIDE: usize = 16;
 
 /// The code words of a table.
 pub(super) struct Encoder {
@@ -81,35 +87,59 @@ impl Encoder {
 pub(super) struct Decoder {
     table: Table,
     sorted: Sorted,
-    /// By the next [`QUICK_BITS`] bits; a length of 0 stands for a longer word.
-    quick: [Entry; 1 << QUICK_BITS],
-    /// How many entries of `quick` hold a word.
+    /// By the next [`QUICK_BITS`] bits; 0 stands for a longer word. They are apart from the
+    /// symbols because each look-up waits for the last, and an unscaled index saves a cycle.
+    lengths: [u8; 1 << QUICK_BITS],
+    symbols: [u8; (1 << QUICK_BITS) + STRIDE],
+    /// How many of those entries hold a word.
     quick_len: usize,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Entry {
     length: u8,
     symbol: u8,
 }
 
 impl Decoder {
-    pub(super) fn new(backend: Backend, table: &Table) -> Self {
-        let sorted = table.sorted(backend);
-        let mut quick = [Entry::default(); 1 << QUICK_BITS];
-        let mut quick_len = 0;
-        for length in 1..=QUICK_BITS {
-            let repeats = 1 << (QUICK_BITS - length);
-            for &symbol in sorted.of_length(length) {
-                quick[quick_len..][..repeats].fill(Entry { length: length as u8, symbol });
-                quick_len += repeats;
-            }
-        }
-        Self { table: table.clone(), sorted, quick, quick_len }
+    /// Out of line and boxed, so that its tables are no part of the caller's stack frame.
+    #[inline(never)]
+    pub(super) fn new(backend: Backend, table: &Table) -> Box<Self> {
+        let mut decoder = Box::new(Self {
+            table: table.clone(),
+            sorted: table.sorted(backend),
+            lengths: [0; _],
+            symbols: [0; _],
+            quick_len: 0,
+        });
+        decoder.fill();
+        decoder
     }
 
-    pub(super) fn table(&self) -> &Table {
-        &self.table
+    /// Moves on to `table`, in place, unless it has that one.
+    #[inline(always)]
+    pub(super) fn switch(&mut self, backend: Backend, table: &Table) {
+        if self.table != *table {
+            (self.table, self.sorted) = (table.clone(), table.sorted(backend));
+            self.fill();
+        }
+    }
+
+    fn fill(&mut self) {
+        let mut end = 0;
+        for length in 1..=QUICK_BITS {
+            let (start, repeats) = (end, 1 << (QUICK_BITS - length));
+            for &symbol in self.sorted.of_length(length) {
+                // Whole strides, since a later word overwrites the excess.
+                for at in (end..end + repeats).step_by(STRIDE) {
+                    *window_mut(&mut self.symbols, at) = [symbol; STRIDE];
+                }
+                end += repeats;
+            }
+            self.lengths[start..end].fill(length as u8);
+        }
+        self.lengths[end..].fill(0);
+        self.quick_len = end;
     }
 
     /// Fills `plain` from the whole of `coded`.
@@ -140,17 +170,35 @@ impl Decoder {
         unpacker: &mut Unpacker<'_, Msb, BACKWARDS>,
     ) {
         unpacker.refill();
-        for byte in batch {
-            let entry = self.quick[unpacker.peek(QUICK_BITS as u32) as usize];
+        let (start, mut stuck) = (unpacker.clone(), false);
+        for byte in &mut *batch {
+            let entry = self.quick(unpacker.peek(QUICK_BITS as u32) as usize);
             unpacker.consume(entry.length.into());
-            *byte = entry.symbol;
-            if entry.length == 0 {
+            // A longer word consumes nothing, so the last look-up still meets it.
+            (*byte, stuck) = (entry.symbol, entry.length == 0);
+        }
+        if stuck {
+            *unpacker = start;
+            for byte in batch {
                 unpacker.refill();
-                let entry = self.long_word(unpacker.peek(MAX_LENGTH as u32) as usize);
+                let entry = self.any_word(unpacker.peek(MAX_LENGTH as u32) as usize);
                 unpacker.consume(entry.length.into());
                 *byte = entry.symbol;
-                unpacker.refill();
             }
+        }
+    }
+
+    #[inline(always)]
+    fn quick(&self, bits: usize) -> Entry {
+        Entry { length: self.lengths[bits], symbol: self.symbols[bits] }
+    }
+
+    /// The word that starts `bits`, which are [`MAX_LENGTH`] long.
+    #[inline(always)]
+    fn any_word(&self, bits: usize) -> Entry {
+        match self.quick(bits >> (MAX_LENGTH - QUICK_BITS)) {
+            Entry { length: 0, .. } => self.long_word(bits),
+            entry => entry,
         }
     }
 

@@ -2,6 +2,7 @@
 
 #![allow(missing_docs, missing_debug_implementations)]
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::hint::black_box;
 
@@ -20,7 +21,7 @@ pub struct Stages {
     counts: [u32; 256],
     table: Table,
     packer: packed::Encoder,
-    unpacker: packed::Decoder,
+    unpacker: Box<packed::Decoder>,
     sliced: Vec<u8>,
     packed: Vec<u8>,
     out: Vec<u8>,
