@@ -11,8 +11,9 @@ pub(crate) struct Queue {
 }
 
 impl Queue {
-    /// Enough for a block's framing.
-    const MARGIN: usize = 32;
+    /// Enough for a block's framing. A power of two would put neighbouring queues a few bytes off a
+    /// whole number of pages apart, where `memcpy` between them is many times slower on Zen 4.
+    const MARGIN: usize = 30;
 
     #[inline]
     pub(crate) fn bytes(&self) -> &[u8] {
