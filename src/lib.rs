@@ -114,6 +114,7 @@ mod huffman;
 #[cfg(feature = "std")]
 mod io;
 mod one_shot;
+mod option_names;
 mod options;
 mod order;
 #[cfg(feature = "tokio")]
@@ -138,6 +139,7 @@ pub use io::{ParallelReader, ParallelWriter};
 pub use one_shot::{
     compress, compress_with_options, decompress, decompress_with_options, max_compressed_len,
 };
+pub use option_names::ParseOptionError;
 pub use options::{DecoderOptions, EncoderOptions, Level, Method, Planes};
 pub use order::Order;
 

@@ -70,3 +70,11 @@ pub fn decompress_with_options(
 pub fn max_compressed_len(len: usize) -> usize {
     EncoderOptions::new().max_compressed_len(len)
 }
+
+impl EncoderOptions {
+    /// [`max_compressed_len`] under these options.
+    #[must_use]
+    pub fn max_compressed_len(&self, len: usize) -> usize {
+        crate::frame::max_stream_len(self, len)
+    }
+}

@@ -1,7 +1,11 @@
 //! What a user can choose about encoding and decoding.
 
-use crate::frame::{MAX_BLOCK_SIZE, MAX_SPAN, MIN_BLOCK_SIZE};
 use crate::{Backend, TrainedTable};
+
+// The range of block sizes and restart spans that a stream's header can state.
+pub(crate) const MIN_BLOCK_SIZE: usize = 1 << 10;
+pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 20;
+pub(crate) const MAX_SPAN: usize = 1 << 24;
 
 /// How the bytes of a stream are coded. Decoders learn it from the stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -145,12 +149,6 @@ impl EncoderOptions {
     pub fn backend(self, backend: Backend) -> Self {
         Self { backend, ..self }
     }
-
-    /// [`max_compressed_len`](crate::max_compressed_len) under these options.
-    #[must_use]
-    pub fn max_compressed_len(&self, len: usize) -> usize {
-        crate::frame::max_stream_len(self, len)
-    }
 }
 
 impl Default for EncoderOptions {
@@ -173,6 +171,7 @@ impl Default for EncoderOptions {
 pub struct DecoderOptions {
     pub(crate) limit: Option<u64>,
     pub(crate) single_stream: bool,
+    pub(crate) zero_padding: bool,
     pub(crate) table: Option<TrainedTable>,
     pub(crate) backend: Backend,
 }
@@ -194,6 +193,13 @@ impl DecoderOptions {
     /// concatenated streams decode as one.
     pub fn single_stream(self, single_stream: bool) -> Self {
         Self { single_stream, ..self }
+    }
+
+    /// Whether zeros may follow the last stream, up to the end of the input, as tar adds them when
+    /// it writes to a pipe. Anything after such zeros, even another stream, is still
+    /// [`Error::TrailingData`](crate::Error::TrailingData). Default: off.
+    pub fn zero_padding(self, zero_padding: bool) -> Self {
+        Self { zero_padding, ..self }
     }
 
     /// The table for streams that were written with one. Other streams decode as usual.

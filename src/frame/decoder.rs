@@ -3,6 +3,7 @@
 use core::fmt;
 
 use super::fields::Halt;
+use super::padding::Padding;
 use super::parser::Parser;
 use super::place::Unit;
 use super::{Progress, Status};
@@ -44,6 +45,7 @@ pub struct Decoder {
     decoded: Queue,
     limit: u64,
     single_stream: bool,
+    padding: Padding,
     failure: Option<Error>,
     total_out: u64,
 }
@@ -71,6 +73,7 @@ impl Decoder {
         Self {
             limit: options.limit.unwrap_or(u64::MAX),
             single_stream: options.single_stream,
+            padding: Padding::new(&options),
             parser: Parser::new(options),
             gathered: Queue::default(),
             needed: 0,
@@ -129,6 +132,7 @@ impl Decoder {
     /// Drops the current input and any error, keeping the options and the buffers.
     pub fn reset(&mut self) {
         self.parser.reset();
+        self.padding.reset();
         self.gathered.clear();
         self.decoded.clear();
         (self.needed, self.failure, self.total_out) = (0, None, 0);
@@ -136,7 +140,7 @@ impl Decoder {
 
     /// The coded bytes taken since the last reset.
     pub fn total_in(&self) -> u64 {
-        self.parser.offset() + self.gathered.len() as u64
+        self.parser.offset() + self.padding.len() + self.gathered.len() as u64
     }
 
     /// The plain bytes given since the last reset.
@@ -191,6 +195,9 @@ impl Decoder {
     fn gather(&mut self, input: &mut &[u8]) -> Result<Option<Unit>, Error> {
         loop {
             let bytes = if self.gathered.is_empty() { *input } else { self.gathered.bytes() };
+            if self.parser.at_end() && self.padding.covers(bytes) {
+                return self.skip_padding(input).map(|()| None);
+            }
             self.needed = match self.parser.peek(bytes) {
                 Ok(unit) => return Ok(Some(unit)),
                 Err(Halt::Fault(error)) => return Err(error),
@@ -203,6 +210,14 @@ impl Decoder {
             self.gathered.extend(more);
             *input = rest;
         }
+    }
+
+    fn skip_padding(&mut self, input: &mut &[u8]) -> Result<(), Error> {
+        self.padding.skip(self.gathered.bytes(), self.parser.offset())?;
+        self.gathered.clear();
+        self.padding.skip(input, self.parser.offset())?;
+        *input = &[];
+        Ok(())
     }
 
     #[inline]
@@ -286,7 +301,7 @@ impl Decoder {
 
     /// The coded bytes accepted: [`Self::total_in`] without what was read ahead.
     pub(crate) fn accepted(&self) -> u64 {
-        self.parser.offset()
+        self.parser.offset() + self.padding.len()
     }
 }
 

@@ -1,11 +1,8 @@
 //! The header that starts a stream.
 
 use super::fields::{Fields, Halt, Head};
+use crate::options::{MAX_BLOCK_SIZE, MAX_SPAN, MIN_BLOCK_SIZE};
 use crate::{EncoderOptions, Error, Method, TrainedTable};
-
-pub(crate) const MIN_BLOCK_SIZE: usize = 1 << 10;
-pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 20;
-pub(crate) const MAX_SPAN: usize = 1 << 24;
 
 /// No UTF-8 text starts with this byte.
 const MAGIC: [u8; 3] = *b"\xF5HS";

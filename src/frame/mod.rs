@@ -9,6 +9,7 @@ mod fields;
 mod header;
 #[cfg(feature = "std")]
 mod index;
+mod padding;
 mod parser;
 mod place;
 
@@ -16,9 +17,8 @@ pub(crate) use composer::max_stream_len;
 pub use decoder::Decoder;
 pub(crate) use decoder::Pull;
 pub use encoder::{Encoder, Flush};
-pub(crate) use header::{MAX_BLOCK_SIZE, MAX_SPAN, MIN_BLOCK_SIZE};
 #[cfg(feature = "parallel")]
-pub(crate) use {composer::Composer, header::Header};
+pub(crate) use {composer::Composer, header::Header, padding::Padding};
 #[cfg(feature = "std")]
 pub(crate) use {
     element::{Element, INDEXED_END_LEN},

@@ -8,6 +8,7 @@ mod codec;
 mod directions;
 mod errors;
 mod extremes;
+mod options;
 #[cfg(feature = "tokio")]
 mod polled;
 #[cfg(feature = "tokio")]

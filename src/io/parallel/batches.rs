@@ -81,6 +81,12 @@ impl Batches {
         bytes
     }
 
+    /// Empties the latest batch, once no job is left. What is read next stands at `offset`.
+    pub(super) fn discard(&mut self, offset: u64) {
+        self.latest.edit().clear();
+        self.latest.offset = offset;
+    }
+
     /// Forgets all bytes, once no job is left.
     pub(super) fn clear(&mut self) {
         for batch in self.earlier.iter_mut().chain([&mut self.latest]) {

@@ -13,7 +13,8 @@ use super::MIN_JOB;
 use super::batches::{Batch, Batches};
 use super::crew::{Crew, Job};
 use crate::buffer::Queue;
-use crate::frame::{Halt, MAX_BLOCK_SIZE, Parser, Place};
+use crate::frame::{Halt, Padding, Parser, Place};
+use crate::options::MAX_BLOCK_SIZE;
 use crate::{DecoderOptions, Error};
 
 /// A batch starts at this size, and grows by this factor whenever the source fills it.
@@ -42,6 +43,7 @@ pub(super) struct ParallelDecoder {
     /// Where the next job starts, and the plain bytes before that.
     scout: Place,
     scouted: u64,
+    padding: Padding,
     /// Whether that is inside a span, where only the last job's parser can go on.
     mid_span: bool,
     /// The part being handed out. Those of the crew follow.
@@ -128,6 +130,7 @@ impl ParallelDecoder {
             filled: false,
             scout: Place::default(),
             scouted: 0,
+            padding: Padding::new(&options),
             mid_span: false,
             current: Part::new(&options),
             crew: Crew::new(threads),
@@ -146,6 +149,7 @@ impl ParallelDecoder {
         self.current.clear();
         self.current.parser.reset();
         self.batches.clear();
+        self.padding.reset();
         (self.scout, self.scouted, self.total_out) = (Place::default(), 0, 0);
         (self.filled, self.mid_span) = (false, false);
     }
@@ -171,7 +175,15 @@ impl ParallelDecoder {
                 return Ok(Pull::WantsInput);
             }
             let Some(next) = self.crew.next() else {
-                return Ok(if self.stopped() { Pull::Ready } else { Pull::NeedsInput });
+                if self.stopped() {
+                    break;
+                }
+                if self.at_padding() {
+                    let offset = self.scout.offset;
+                    self.padding.skip(self.batches.latest.from(offset), offset)?;
+                    self.batches.discard(offset);
+                }
+                return Ok(Pull::NeedsInput);
             };
             self.idle.push(mem::replace(&mut self.current, next));
             self.submit();
@@ -198,7 +210,7 @@ impl ParallelDecoder {
             let grown = grown.clamp(GROWN_BATCH.start, GROWN_BATCH.end).max(self.batch_size);
             self.batch_size = self.batch_size.saturating_mul(BATCH_GROWTH).min(grown);
         }
-        self.batches.renew(self.accepted()..self.scout.offset);
+        self.batches.renew(self.current.parser.offset()..self.scout.offset);
         self.batches.spare(self.batch_size)
     }
 
@@ -217,12 +229,12 @@ impl ParallelDecoder {
 
     /// The coded bytes up to the end of what is being handed out.
     pub(super) fn accepted(&self) -> u64 {
-        self.current.parser.offset()
+        self.current.parser.offset() + self.padding.len()
     }
 
     /// What was read from the source beyond [`Self::accepted`].
     pub(super) fn read_ahead(&self) -> Vec<u8> {
-        self.batches.gather(self.accepted())
+        self.batches.gather(self.current.parser.offset())
     }
 
     /// Fills the crew with jobs, as far as the batch goes.
@@ -244,7 +256,7 @@ impl ParallelDecoder {
     fn cut(&mut self) -> Option<Task> {
         let (start, position, batch) = (self.scout, self.scouted, &self.batches.latest);
         let end = loop {
-            if self.stopped() {
+            if self.stopped() || self.at_padding() {
                 break self.scout.offset;
             }
             match self.scout.peek(batch.from(self.scout.offset)) {
@@ -276,7 +288,11 @@ impl ParallelDecoder {
     }
 
     fn expects_more(&self) -> bool {
-        self.overlap && self.filled && !self.stopped()
+        self.overlap && self.filled && !self.stopped() && !self.at_padding()
+    }
+
+    fn at_padding(&self) -> bool {
+        self.scout.at_end() && self.padding.covers(self.batches.latest.from(self.scout.offset))
     }
 
     fn stopped(&self) -> bool {

@@ -106,17 +106,31 @@ impl Map {
 }
 
 fn walk_back<R: Read + Seek>(source: &mut Source<R>) -> io::Result<Vec<IndexedStream>> {
-    let (mut end, mut streams) = (source.len()?, Vec::new());
-    while let Some(offset) = end.checked_sub(INDEXED_END_LEN as u64)
-        && let Some(&mark) = source.bytes(offset, INDEXED_END_LEN)?.first_chunk::<INDEXED_END_LEN>()
-        && let Some((start, _)) = IndexedStream::claim(&mark, end)
-        // No header is longer than the mark.
-        && let Some(indexed) = IndexedStream::new(source.bytes(start, mark.len())?, &mark, end)
-    {
+    // The last end mark may itself end in zeros, so it can reach into what looks like padding.
+    let padding = source.padding_start()?;
+    let mut ends = padding..=source.len()?.min(padding + INDEXED_END_LEN as u64);
+    let mut found = ends.find_map(|end| indexed_stream(source, end).transpose()).transpose()?;
+    let mut streams = Vec::new();
+    while let Some(indexed) = found {
         streams.push(indexed);
-        end = start;
+        found = indexed_stream(source, indexed.stream.start)?;
     }
     Ok(streams)
+}
+
+/// The indexed stream that ends at the offset `end`, if there is one.
+fn indexed_stream<R: Read + Seek>(
+    source: &mut Source<R>,
+    end: u64,
+) -> io::Result<Option<IndexedStream>> {
+    if let Some(offset) = end.checked_sub(INDEXED_END_LEN as u64)
+        && let Some(&mark) = source.bytes(offset, INDEXED_END_LEN)?.first_chunk::<INDEXED_END_LEN>()
+        && let Some((start, _)) = IndexedStream::claim(&mark, end)
+    {
+        // No header is longer than the mark.
+        return Ok(IndexedStream::new(source.bytes(start, mark.len())?, &mark, end));
+    }
+    Ok(None)
 }
 
 /// Moves `place` past the `shortcut`, or else one unit. Tells whether decoding can start there.

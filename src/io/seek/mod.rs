@@ -76,7 +76,7 @@ impl<R: Read + Seek> SeekableReader<R> {
     /// A reader with the given options. It does no I/O yet.
     pub fn with_options(inner: R, options: DecoderOptions) -> Self {
         Self {
-            source: Source::new(inner, options.single_stream),
+            source: Source::new(inner, &options),
             limit: options.limit.unwrap_or(u64::MAX),
             parser: Parser::new(options),
             map: Map::default(),

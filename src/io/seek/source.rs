@@ -2,16 +2,19 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use crate::Error;
 use crate::buffer::Queue;
 use crate::frame::{Halt, Place, Unit};
 use crate::io::drive::retry;
+use crate::{DecoderOptions, Error};
 
 /// Asked for beyond what is needed: enough to batch tiny blocks, and little beside a long one.
 const READ_AHEAD: usize = 1 << 10;
 
 /// How many times the bytes that have arrived a read makes room for, whatever they claim.
 const MAX_GROWTH: usize = 16;
+
+/// The bytes read at a time on the way back through zero padding: tar's usual record, and more.
+const PADDING_STEP: u64 = 16 << 10;
 
 pub(super) struct Source<R> {
     pub(super) inner: R,
@@ -21,11 +24,22 @@ pub(super) struct Source<R> {
     /// Whether `inner` is known to stand at the end of the window.
     in_step: bool,
     single_stream: bool,
+    zero_padding: bool,
+    /// The result of [`Self::padding_start`], once it is known.
+    padding_start: Option<u64>,
 }
 
 impl<R> Source<R> {
-    pub(super) fn new(inner: R, single_stream: bool) -> Self {
-        Self { inner, window: Queue::default(), offset: 0, in_step: false, single_stream }
+    pub(super) fn new(inner: R, options: &DecoderOptions) -> Self {
+        Self {
+            inner,
+            window: Queue::default(),
+            offset: 0,
+            in_step: false,
+            single_stream: options.single_stream,
+            zero_padding: options.zero_padding,
+            padding_start: None,
+        }
     }
 
     /// The source, for a caller who may move it.
@@ -43,6 +57,24 @@ impl<R> Source<R> {
 impl<R: Read + Seek> Source<R> {
     pub(super) fn len(&mut self) -> io::Result<u64> {
         retry(|| self.lend().seek(SeekFrom::End(0)))
+    }
+
+    /// The offset from which all bytes may be padding. That is the length if none is allowed.
+    pub(super) fn padding_start(&mut self) -> io::Result<u64> {
+        if let Some(start) = self.padding_start {
+            return Ok(start);
+        }
+        let mut end = self.len()?;
+        while self.zero_padding && end > 0 {
+            let start = end.saturating_sub(PADDING_STEP);
+            let len = (end - start) as usize;
+            let last = self.bytes(start, len)?.iter().take(len).rposition(|&byte| byte != 0);
+            end = start + last.map_or(0, |last| last as u64 + 1);
+            if last.is_some() {
+                break;
+            }
+        }
+        Ok(*self.padding_start.insert(end))
     }
 
     /// The bytes from `offset` on: at least `len` of them, unless the source ends sooner.
@@ -66,7 +98,9 @@ impl<R: Read + Seek> Source<R> {
         place: &Place,
         parse: fn(&Place, &[u8]) -> Result<Unit, Halt>,
     ) -> io::Result<Option<Unit>> {
-        if self.single_stream && place.at_end() {
+        if place.at_end()
+            && (self.single_stream || self.zero_padding && place.offset >= self.padding_start()?)
+        {
             return Ok(None);
         }
         let mut needed = 1;
