@@ -1,4 +1,5 @@
-//! Code lengths beside sorting, and byte coding beside `constriction`.
+//! Code lengths beside sorting, byte coding beside `constriction`, and the two readers on a short
+//! HPACK string. That needs the folder `HUFFSTREAM_VECTORS`, which `docs/toolkit.md` describes.
 
 use std::hint::black_box;
 
@@ -8,7 +9,7 @@ use constriction::symbol::{
 };
 use constriction::{UnwrapInfallible, backends::Cursor};
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
-use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb};
+use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, Padding, SliceReader};
 use huffstream::code::{self, Codebook};
 
 /// Seeded 32-bit numbers: the top half of a linear congruential generator.
@@ -49,6 +50,11 @@ fn decode(book: &Codebook<u8>, coded: &[u8], len: usize, order: impl BitOrder) -
     (0..len).map(|_| *book.decode(&mut reader).unwrap()).collect()
 }
 
+fn decode_slice(book: &Codebook<u8>, coded: &[u8], len: usize, order: impl BitOrder) -> Vec<u8> {
+    let mut reader = SliceReader::new(coded, order);
+    (0..len).map(|_| *book.decode_slice(&mut reader).unwrap()).collect()
+}
+
 fn coding(criterion: &mut Criterion) {
     // Bytes with the frequencies of English, in an order that no branch predictor can learn.
     let text = include_bytes!("../LICENSE-APACHE");
@@ -86,9 +92,10 @@ fn coding(criterion: &mut Criterion) {
     group.bench_function("encode/lsb", |b| b.iter(|| encode(&book, black_box(&plain), Lsb)));
     group.bench_function("encode/constriction queue", |b| b.iter(queue_encode));
     group.bench_function("encode/constriction stack", |b| b.iter(stack_encode));
-    let decoders: [(_, &dyn Fn() -> Vec<u8>); 3] = [
+    let decoders: [(_, &dyn Fn() -> Vec<u8>); 4] = [
         ("decode/msb", &|| decode(&book, &msb, plain.len(), Msb)),
         ("decode/lsb", &|| decode(&book, &lsb, plain.len(), Lsb)),
+        ("decode/msb slice", &|| decode_slice(&book, &msb, plain.len(), Msb)),
         ("decode/constriction queue", &queue_decode),
     ];
     for (name, decoder) in decoders {
@@ -97,5 +104,48 @@ fn coding(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, lengths, coding);
+/// Each run makes a reader and decodes until the input ends, as an HPACK decoder does.
+fn hpack_string(criterion: &mut Criterion) {
+    const PLAIN: &[u8; 7] = b":method";
+    let Some(folder) = std::env::var_os("HUFFSTREAM_VECTORS") else {
+        return eprintln!("Skipping the HPACK string: HUFFSTREAM_VECTORS is not set");
+    };
+    let rows = std::fs::read_to_string(std::path::Path::new(&folder).join("hpack-code.tsv"));
+    let length = |row: &str| row.split('\t').nth(1).unwrap().parse().unwrap();
+    let book = Codebook::from_lengths((0u16..).zip(rows.unwrap().lines().skip(1).map(length)));
+    let book = book.unwrap();
+    let mut writer = BitWriter::new(Vec::new(), Msb);
+    PLAIN.iter().try_for_each(|&byte| book.encode(&byte.into(), &mut writer)).unwrap();
+    writer.align(Padding::Ones);
+    let coded = writer.finish().unwrap();
+
+    let from_reader = |plain: &mut Vec<u8>| {
+        let mut reader = BitReader::new(black_box(&coded[..]), Msb);
+        while let Ok(&symbol) = book.decode(&mut reader) {
+            plain.push(symbol as u8);
+        }
+    };
+    let from_slice = |plain: &mut Vec<u8>| {
+        let mut reader = SliceReader::new(black_box(&coded), Msb);
+        while let Ok(&symbol) = book.decode_slice(&mut reader) {
+            plain.push(symbol as u8);
+        }
+    };
+    let mut group = criterion.benchmark_group("hpack");
+    for (name, decode) in
+        [("BitReader", &from_reader as &dyn Fn(&mut _)), ("SliceReader", &from_slice)]
+    {
+        let mut plain = Vec::new();
+        decode(&mut plain);
+        assert_eq!(plain, PLAIN);
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| {
+                plain.clear();
+                decode(&mut plain);
+            });
+        });
+    }
+}
+
+criterion_group!(benches, lengths, coding, hpack_string);
 criterion_main!(benches);

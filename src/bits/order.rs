@@ -1,4 +1,4 @@
-//! The two bit orders, as the few shifts in which they differ.
+//! The two bit orders, and the few operations on a `u64` in which they differ.
 
 /// The order in which bits fill a byte: [`Msb`] or [`Lsb`]. The trait is sealed.
 pub trait BitOrder: Shifts + Copy + core::fmt::Debug {}
@@ -18,27 +18,27 @@ pub struct Lsb;
 impl BitOrder for Msb {}
 impl BitOrder for Lsb {}
 
-/// Treats a `u64` as a queue of bits whose front is the end that the order sends first.
-/// Every `count` is below 64.
+/// Treats a `u64` as a queue of bits. Its front, the bit that comes first in the stream, is the top
+/// bit for [`Msb`] and the bottom bit for [`Lsb`]. Every `count` is below 64.
 pub trait Shifts {
-    /// Whether a value goes out top bit first, which is how code words are written down.
-    const TOP_FIRST: bool;
+    /// Whether a value goes out most significant bit first.
+    const MSB_FIRST: bool;
     /// The queue that holds eight bytes of a stream.
     fn load(bytes: [u8; 8]) -> u64;
     /// The inverse of `load`.
     fn store(queue: u64) -> [u8; 8];
-    /// The queue that holds only the `count` bits of `value`.
+    /// The queue with the `count` bits of `value` at its front, and zeros behind them.
     fn enqueue(value: u64, count: u32) -> u64;
     /// The first `count` bits, as a value.
     fn front(queue: u64, count: u32) -> u64;
     /// Drops the first `count` bits.
     fn advance(queue: u64, count: u32) -> u64;
-    /// Puts `count` zeros in front.
+    /// Moves every bit `count` places back, and puts zeros in front.
     fn delay(queue: u64, count: u32) -> u64;
 }
 
 impl Shifts for Msb {
-    const TOP_FIRST: bool = true;
+    const MSB_FIRST: bool = true;
 
     #[inline]
     fn load(bytes: [u8; 8]) -> u64 {
@@ -73,7 +73,7 @@ impl Shifts for Msb {
 }
 
 impl Shifts for Lsb {
-    const TOP_FIRST: bool = false;
+    const MSB_FIRST: bool = false;
 
     #[inline]
     fn load(bytes: [u8; 8]) -> u64 {

@@ -1,20 +1,22 @@
-//! The bit-packer itself: bits to and from a slice, a whole word at a time and with no I/O.
+//! Packing bits into a slice and unpacking them, eight bytes at a time and with no I/O.
 
 use core::marker::PhantomData;
 
 use super::{BitOrder, Msb};
 
-/// The most bits that fit in a word beside a partial byte.
+/// The most bits that one call can move: a `u64`, less one byte that may be partly used.
 const MAX_BITS: u32 = 56;
 
-/// How far a packer or unpacker has come. It outlives the borrow of the slice.
+/// How far a packer or unpacker has come. It borrows nothing, so the owner of a buffer can keep it
+/// between calls.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cursor {
     /// The next byte to store or load. It keeps counting past the end of the slice.
     pub position: usize,
-    /// The bits between the caller and `position`.
+    /// In a packer, the bits of the unfinished byte at `position`. In an unpacker, the bits that
+    /// have been loaded and not yet consumed.
     pub queue: u64,
-    /// How many bits of `queue` count.
+    /// How many bits at the front of `queue` are valid.
     pub queued: u32,
 }
 
@@ -45,6 +47,7 @@ impl<'a, O: BitOrder> Packer<'a, O> {
         let Cursor { position, queue, queued } = self.cursor;
         let queue = queue | O::delay(O::enqueue(value, count), queued);
         let queued = queued + count;
+        // Storing all eight bytes is cheaper than a branch on how many of them are finished.
         match self.bytes.get_mut(position..position.wrapping_add(8)) {
             Some(word) => word.copy_from_slice(&O::store(queue)),
             None => store_tail(self.bytes, position, O::store(queue)),
@@ -64,6 +67,7 @@ impl<'a, O: BitOrder> Packer<'a, O> {
     }
 }
 
+/// Stores as much of `word` as fits, where fewer than eight bytes are left.
 #[cold]
 fn store_tail(bytes: &mut [u8], position: usize, word: [u8; 8]) {
     if let Some(tail) = bytes.get_mut(position..) {
@@ -86,6 +90,12 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
         Self { bytes, cursor: Cursor::default(), order: PhantomData }
     }
 
+    /// The whole slice, however much of it has been read.
+    #[inline]
+    pub(super) fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
     /// Buffers at least [`MAX_BITS`] bits.
     #[inline]
     pub(crate) fn refill(&mut self) {
@@ -96,7 +106,8 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
             Some(&word) => word,
             None => load_tail::<BACKWARDS>(self.bytes, position),
         };
-        // Only whole bytes are counted. The next refill loads the rest again, to the same place.
+        // Only the bytes that fit whole are counted, which brings `queued` to between 56 and 63.
+        // The next refill loads the cut byte again, and ORs the same bits into the same places.
         self.cursor = Cursor {
             position: position + ((63 - queued) / 8) as usize,
             queue: queue | O::delay(O::load(word), queued),
@@ -104,7 +115,7 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
         };
     }
 
-    /// How many bits can be had without a refill.
+    /// How many bits can be read without a refill.
     #[inline]
     pub(crate) fn buffered(&self) -> u32 {
         self.cursor.queued
@@ -143,13 +154,15 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
 }
 
 impl Unpacker<'_, Msb> {
-    /// The zeros before the next one bit. It is exact if it is less than [`Self::buffered`].
+    /// The number of zeros before the next one bit. A result of [`Self::buffered`] or more only
+    /// means that all the buffered bits are zero.
     #[inline]
     pub(crate) fn leading_zeros(&self) -> u32 {
         self.cursor.queue.leading_zeros()
     }
 }
 
+/// Loads the bytes from `position` on, which are fewer than eight, and zeros after them.
 #[cold]
 fn load_tail<const BACKWARDS: bool>(bytes: &[u8], position: usize) -> [u8; 8] {
     let byte = |i| bytes[if BACKWARDS { bytes.len() - 1 - i } else { i }];

@@ -1,17 +1,21 @@
-//! The bit-unpacker behind a `Read`.
+//! Reading bits from a `Read`, through a buffer.
 
-use alloc::{boxed::Box, format, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, marker::PhantomData};
 use std::io::{self, ErrorKind, Read};
 
-use super::{BitOrder, CAPACITY, Unpacker};
+use super::lookahead::MAX_LOOK;
+use super::{BitOrder, CAPACITY, Lookahead, ReadError, Unpacker};
 
+/// How many of the next bits are kept ready. It covers the index of a codebook's look-up table, and
+/// is what one load still holds after a partial byte and a step of [`MAX_LOOK`] bits.
 const AHEAD: u32 = 16;
 
 /// Reads bits from `R` in the order `O`, through a buffer.
 ///
 /// It turns to `R` only when the buffer lacks a bit that was asked for, so it never waits for more
-/// than the other end of a connection has sent.
+/// than the other end of a connection has sent. For bytes that are already in memory, a
+/// [`SliceReader`](super::SliceReader) saves allocating the buffer.
 ///
 /// ```
 /// use huffstream::bits::{BitReader, Lsb};
@@ -31,6 +35,7 @@ pub struct BitReader<R, O> {
     filled: usize,
     /// A copy of the next [`AHEAD`] bits, so that a table look-up need not wait for a load.
     ahead: u64,
+    /// How many bytes of the input came before the first one in the buffer.
     bytes_dropped: u64,
     order: PhantomData<O>,
 }
@@ -86,21 +91,15 @@ impl<R: Read, O: BitOrder> BitReader<R, O> {
     #[inline]
     pub fn peek_bits(&mut self, count: u32) -> io::Result<(u64, u32)> {
         if count > u64::BITS {
-            return Err(too_wide(count));
+            return Err(ReadError::TooWide { count }.into());
         }
-        while self.buffered() < count && self.fill()? {}
-        let value = if count <= 32 {
-            self.look(0, count)
-        } else {
-            let (first, rest) = (self.look(0, 32), self.look(32, count - 32));
-            if O::TOP_FIRST { first << (count - 32) | rest } else { rest << 32 | first }
-        };
-        Ok((value, count.min(self.buffered())))
+        while self.available() < count.into() && self.fill()? {}
+        Ok(self.look_wide(count))
     }
 
     /// Skips the rest of the current byte, if one is begun.
     pub fn align(&mut self) {
-        self.consume(self.buffered() % 8);
+        self.consume((self.available() % 8) as u32);
     }
 
     /// The number of bits read or skipped so far.
@@ -123,34 +122,7 @@ impl<R: Read, O: BitOrder> BitReader<R, O> {
         (self.inner, self.buffer[self.next_bit.div_ceil(8)..self.filled].to_vec())
     }
 
-    /// The number of unread bits in the buffer.
-    #[inline]
-    pub(crate) fn buffered(&self) -> u32 {
-        (self.filled * 8 - self.next_bit) as u32
-    }
-
-    /// The `count` bits, at most 32, that come after the next `skip`. Unbuffered ones are zero.
-    #[inline]
-    pub(crate) fn look(&self, skip: u32, count: u32) -> u64 {
-        if skip == 0 && count <= AHEAD {
-            O::front(self.ahead, count)
-        } else {
-            self.unpacker(skip).peek(count)
-        }
-    }
-
-    /// Drops `count` bits, which must be buffered.
-    #[inline]
-    pub(crate) fn consume(&mut self, count: u32) {
-        // For a short step, loading from the old position can begin before `count` is known.
-        let (skip, shift) = if count <= 32 { (0, count) } else { (count, 0) };
-        let mut unpacker = self.unpacker(skip);
-        unpacker.consume(shift);
-        self.ahead = O::enqueue(unpacker.peek(AHEAD), AHEAD);
-        self.next_bit += count as usize;
-    }
-
-    /// An unpacker that holds at least the 48 bits after the next `skip`.
+    /// An unpacker that starts `skip` bits after the next one, with at least 48 bits buffered.
     #[inline]
     fn unpacker(&self, skip: u32) -> Unpacker<'_, O> {
         let start = self.next_bit + skip as usize;
@@ -182,15 +154,42 @@ impl<R: Read, O: BitOrder> BitReader<R, O> {
         }
     }
 
-    /// Like `fill`, where the end of the input is an error.
+    /// Buffers more bits, or fails with `UnexpectedEof`.
     pub(crate) fn fill_or_fail(&mut self) -> io::Result<()> {
         if self.fill()? { Ok(()) } else { Err(ErrorKind::UnexpectedEof.into()) }
     }
 }
 
-#[cold]
-fn too_wide(count: u32) -> io::Error {
-    io::Error::new(ErrorKind::InvalidInput, format!("cannot read {count} bits at once, only 64"))
+impl<R: Read, O: BitOrder> Lookahead<O> for BitReader<R, O> {
+    #[inline]
+    fn available(&self) -> u64 {
+        (self.filled * 8 - self.next_bit) as u64
+    }
+
+    #[inline]
+    fn consumed(&self) -> u64 {
+        self.position()
+    }
+
+    #[inline]
+    fn look(&self, skip: u32, count: u32) -> u64 {
+        if skip == 0 && count <= AHEAD {
+            O::front(self.ahead, count)
+        } else {
+            self.unpacker(skip).peek(count)
+        }
+    }
+
+    #[inline]
+    fn consume(&mut self, count: u32) {
+        // A short step loads from the old position and shifts, so that the CPU can start the load
+        // while the table look-up that yields `count` is still under way.
+        let (skip, shift) = if count <= MAX_LOOK { (0, count) } else { (count, 0) };
+        let mut unpacker = self.unpacker(skip);
+        unpacker.consume(shift);
+        self.ahead = O::enqueue(unpacker.peek(AHEAD), AHEAD);
+        self.next_bit += count as usize;
+    }
 }
 
 impl<R: Read + fmt::Debug, O: BitOrder> fmt::Debug for BitReader<R, O> {

@@ -1,4 +1,4 @@
-//! The bit-packer in front of a `Write`.
+//! Writing bits to a `Write`, through a buffer.
 
 use alloc::{boxed::Box, format};
 use core::{fmt, marker::PhantomData};
@@ -7,8 +7,8 @@ use std::io::{self, ErrorKind, Write};
 use super::packer::{Cursor, Packer};
 use super::{BitOrder, CAPACITY};
 
-/// Room past [`CAPACITY`] for the longest single write, 128 bits, and a whole-word store.
-const SLACK: usize = 16 + 8;
+/// Room past [`CAPACITY`] for the longest single write, and for the packer's eight-byte store.
+const SLACK: usize = size_of::<u128>() + size_of::<u64>();
 
 /// The bits that fill up a partial byte.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,11 +34,13 @@ pub enum Padding {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct BitWriter<W: Write, O: BitOrder> {
-    /// Only `finish` takes it.
+    /// An `Option` so that `finish` can move it out of a type that implements `Drop`.
     inner: Option<W>,
     buffer: Box<[u8; CAPACITY + SLACK]>,
     cursor: Cursor,
     bytes_sent: u64,
+    /// Whether the inner writer has been flushed, and has had no chance to take bytes since.
+    flushed: bool,
     order: PhantomData<O>,
 }
 
@@ -50,6 +52,7 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
             buffer: Box::new([0; _]),
             cursor: Cursor::default(),
             bytes_sent: 0,
+            flushed: false,
             order: PhantomData,
         }
     }
@@ -99,10 +102,11 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
         self.cursor = packer.cursor;
     }
 
+    /// Puts a value that is too wide for the packer, 32 bits at a time.
     fn put_pieces(&mut self, value: u128, count: u32) {
         for done in (0..count).step_by(32) {
             let width = (count - done).min(32);
-            let shift = if O::TOP_FIRST { count - done - width } else { done };
+            let shift = if O::MSB_FIRST { count - done - width } else { done };
             self.put((value >> shift) as u64 & ((1 << width) - 1), width);
         }
     }
@@ -129,20 +133,33 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
     /// Any error of the inner writer. The bytes that it did not take stay in the buffer.
     pub fn flush(&mut self) -> io::Result<()> {
         self.drain()?;
-        self.get_mut().flush()
+        loop {
+            match self.get_mut().flush() {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                result => {
+                    self.flushed = result.is_ok();
+                    return result;
+                }
+            }
+        }
     }
 
-    /// Pads the last byte with zeros, sends everything and returns the inner writer.
+    /// Pads the last byte with zeros, sends everything, flushes the inner writer and returns it.
     ///
     /// # Errors
     ///
     /// Any error of the inner writer. To be able to try again, call [`align`](Self::align) and
     /// [`flush`](Self::flush) first; once they succeed, this cannot fail.
     pub fn finish(mut self) -> io::Result<W> {
-        self.align(Padding::Zeros);
-        let sent = self.drain();
+        let sent = self.pad_and_flush();
         let inner = self.inner.take().expect(PRESENT);
         sent.map(|()| inner)
+    }
+
+    fn pad_and_flush(&mut self) -> io::Result<()> {
+        self.align(Padding::Zeros);
+        // A needless second flush could fail, and `finish` promises not to after a good one.
+        if self.flushed && self.cursor.position == 0 { Ok(()) } else { self.flush() }
     }
 
     /// The inner writer.
@@ -152,11 +169,14 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
 
     /// The inner writer. What is written to it overtakes the bits in the buffer.
     pub fn get_mut(&mut self) -> &mut W {
+        self.flushed = false;
         self.inner.as_mut().expect(PRESENT)
     }
 
+    /// Sends the whole bytes in the buffer. After an error, it keeps those that were not taken.
     #[cold]
     fn drain(&mut self) -> io::Result<()> {
+        self.flushed = false;
         let inner = self.inner.as_mut().expect(PRESENT);
         let mut pending = &self.buffer[..self.cursor.position];
         let result = loop {
@@ -190,8 +210,7 @@ impl<W: Write, O: BitOrder> Drop for BitWriter<W, O> {
     fn drop(&mut self) {
         // If it was the inner writer that panicked, calling it again would abort the process.
         if self.inner.is_some() && !std::thread::panicking() {
-            self.align(Padding::Zeros);
-            let _ = self.drain();
+            let _ = self.pad_and_flush();
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use super::merge::{Joins, LOOKAHEAD, Weight};
 
+/// The length of a queue that holds every byte, with its padding.
 const QUEUE: usize = 256 + LOOKAHEAD;
+/// The longest word that the stream format allows. It sizes the working space of package-merge.
 const MAX_LIMIT: usize = 15;
 
 /// Optimal code lengths of at most `limit` bits, which is 8 to 15.
@@ -16,7 +18,7 @@ pub(crate) fn byte_lengths(counts: &[u32; 256], limit: u8) -> [u8; 256] {
     }
 }
 
-/// The bytes that occur, lightest first.
+/// The bytes that occur and their counts, rarest first.
 pub(crate) struct Ranking {
     bytes: [u8; 256],
     weights: [u32; 256],
@@ -33,6 +35,7 @@ impl Ranking {
         Self { bytes, weights, len }
     }
 
+    /// The counts that are not zero, in ascending order.
     pub(crate) fn weights(&self) -> &[u32] {
         &self.weights[..self.len]
     }
@@ -58,7 +61,8 @@ pub(crate) fn ascending_lengths(weights: &[u32], limit: u8) -> [u8; 256] {
 
     let (mut nodes, mut nodes_used) = ([u64::END; QUEUE], [0; 256]);
     let joins = Joins::new(&leaves, &mut nodes, &mut nodes_used[..len]);
-    // At `n`, how many lengths are reached by just the `n` lightest leaves.
+    // Each level of the tree adds a bit to some number of the lightest leaves. Entry `n` counts the
+    // levels for which that number is `n`, so summing from the heaviest leaf gives the lengths.
     let mut levels_ending = [0u8; 257];
     let visit = |leaves: usize| levels_ending[leaves] += 1;
     if joins.depth() <= limit.into() {
@@ -79,8 +83,8 @@ pub(crate) fn ascending_lengths(weights: &[u32], limit: u8) -> [u8; 256] {
 
 /// The bytes that occur, by ascending count and then descending value, and how many they are.
 ///
-/// This is a radix sort, which has no comparisons to mispredict. Counts of one digit, which are
-/// most of those in a sample, take only one pass.
+/// This is a radix sort, which has no comparisons to mispredict. A digit is 8 bits. Most counts in
+/// a sample are below 256, so those are sorted apart from the others, in a single pass.
 fn sort_by_count(counts: &[u32; 256]) -> ([u8; 256], usize) {
     let mut bytes = [0; 256];
     let small = gather(counts, &mut bytes, |count| (1..256).contains(&count));
@@ -94,9 +98,14 @@ fn sort_by_count(counts: &[u32; 256]) -> ([u8; 256], usize) {
 }
 
 /// Lists the bytes whose count is `wanted`, in descending order, and returns how many they are.
+///
+/// The plain way tests each count and pushes its byte, with a branch that often mispredicts. This
+/// tests all the counts in a loop that vectorizes, packs 64 results into a mask, and visits only
+/// its set bits.
 #[inline]
 fn gather(counts: &[u32; 256], bytes: &mut [u8], wanted: impl Fn(u32) -> bool) -> usize {
-    /// Moves the lowest bit of each byte to the top byte, in reverse order.
+    /// Multiplying eight bytes of 0 or 1 by this collects them as the bits of the top byte, with
+    /// the first byte as the highest bit.
     const COLLECT: u64 = 0x8040_2010_0804_0201;
     let flags: [u8; 256] = core::array::from_fn(|byte| u8::from(wanted(counts[byte])));
     let mut len = 0;
@@ -112,11 +121,12 @@ fn gather(counts: &[u32; 256], bytes: &mut [u8], wanted: impl Fn(u32) -> bool) -
     len
 }
 
-/// One stable pass of the radix sort.
+/// One pass of the radix sort: a stable counting sort by the 8 bits of each count from `shift` up.
 fn sort_by_digit(bytes: &mut [u8], counts: &[u32; 256], shift: u32) {
     if bytes.len() < 2 {
         return;
     }
+    // For each byte: itself, its digit, and how many earlier bytes have the same digit.
     let mut entries = [[0u8; 3]; 256];
     let entries = &mut entries[..bytes.len()];
     let mut places = [0u8; 256];
@@ -126,16 +136,18 @@ fn sort_by_digit(bytes: &mut [u8], counts: &[u32; 256], shift: u32) {
         *entry = [byte, digit, *place];
         *place = place.wrapping_add(1);
     }
-    sum_up(&mut places);
+    exclusive_prefix_sums(&mut places);
     for &mut [byte, digit, offset] in entries {
         bytes[usize::from(places[usize::from(digit)].wrapping_add(offset))] = byte;
     }
 }
 
-/// Replaces each size with the sum of those before it, eight to a multiplication.
+/// Replaces each size with the sum of those before it.
 ///
-/// The sizes add up to at most 256, so a carry can spoil only the sums after the last that is used.
-fn sum_up(sizes: &mut [u8; 256]) {
+/// Multiplying a `u64` by `0x0101…01` adds each of its bytes to all higher ones, which gives eight
+/// sums at once. The sizes add up to at most 256, so a sum overflows its byte only after the last
+/// size that is not zero, where the sort never looks.
+fn exclusive_prefix_sums(sizes: &mut [u8; 256]) {
     const EVERY_BYTE: u64 = u64::from_le_bytes([1; 8]);
     let mut before = 0u8;
     for eight in sizes.as_chunks_mut().0 {

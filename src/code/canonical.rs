@@ -7,6 +7,7 @@ use super::MAX_LENGTH;
 /// Whether lengths of at most [`MAX_LENGTH`] leave code words unused (`Less`), make a complete code
 /// (`Equal`), or ask for more words than there are (`Greater`). A length of 0 takes no word.
 pub(crate) fn kraft(lengths: &[u8]) -> Ordering {
+    // The Kraft sum of 2^-length, in fixed point. The remainder makes a length of 0 count as 0.
     const WHOLE: u64 = 1 << MAX_LENGTH;
     let shares = lengths.iter().map(|&length| (WHOLE >> length) % WHOLE);
     shares.fold(0, u64::saturating_add).cmp(&WHOLE)
@@ -21,7 +22,8 @@ pub(crate) fn canonical_words(lengths: &[u8]) -> impl Iterator<Item = u32> {
     for &length in lengths {
         next[usize::from(length)] += u32::from(length > 0);
     }
-    // Only the word after the very last one can wrap, and nothing is given that.
+    // Turn the number of words of each length into the first word of that length. A value can
+    // overflow only once all words are taken, and then no symbol gets it.
     let mut first = 0u32;
     for slot in &mut next {
         let count = core::mem::replace(slot, first);

@@ -6,7 +6,7 @@ use super::MAX_LENGTH;
 
 /// Why a code could not be built or used.
 ///
-/// Encoding and decoding return it inside an `io::Error`, from which `downcast` recovers it.
+/// The methods that do I/O return it inside an `io::Error`, from which `downcast` recovers it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -40,6 +40,11 @@ pub enum Error {
         /// How many bits of the input come before them.
         position: u64,
     },
+    /// The slice to decode ends before the next word does.
+    Truncated {
+        /// How many bits of the slice come before that word.
+        position: u64,
+    },
 }
 
 impl fmt::Display for Error {
@@ -58,19 +63,24 @@ impl fmt::Display for Error {
             }
             Self::UnknownSymbol => f.write_str("the symbol has no code word"),
             Self::UnusedWord { position } => write!(f, "unused code word at bit {position}"),
+            Self::Truncated { position } => {
+                write!(f, "the input ends inside the code word at bit {position}")
+            }
         }
     }
 }
 
 impl core::error::Error for Error {}
 
-/// [`Error::UnknownSymbol`] becomes `InvalidInput`, and all others `InvalidData`.
+/// [`Error::UnknownSymbol`] becomes `InvalidInput`, [`Error::Truncated`] `UnexpectedEof`, and all
+/// others `InvalidData`.
 #[cfg(feature = "std")]
 impl From<Error> for std::io::Error {
     #[cold]
     fn from(error: Error) -> Self {
         match error {
             Error::UnknownSymbol => Self::new(std::io::ErrorKind::InvalidInput, error),
+            Error::Truncated { .. } => Self::new(std::io::ErrorKind::UnexpectedEof, error),
             _ => Self::new(std::io::ErrorKind::InvalidData, error),
         }
     }

@@ -1,41 +1,49 @@
-//! Finds a symbol of any type in a list, as a rule with one table look-up.
+//! Finds a symbol of any type in a list, usually with one table look-up.
 
 use alloc::{vec, vec::Vec};
 use core::borrow::Borrow;
 use core::hash::{Hash, Hasher};
 
-use super::Error;
+/// The table has at least this many slots for each symbol, which keeps collisions few.
+const SLOTS_PER_SYMBOL: usize = 2;
+/// With this many slots, every byte has its own however few bytes are in the list.
+const MIN_SLOTS: usize = 256;
+/// 2^64 over the golden ratio: the multiplier of Fibonacci hashing, which spreads near keys apart.
+const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A table by hash in front of a binary search.
+/// A hash table with one candidate in each slot, and a binary search for when that is not the one.
 ///
-/// An integer is its own hash, so bytes and other dense alphabets never collide. A symbol that
-/// loses its slot is searched for, so no choice of symbols costs more than O(log n).
+/// An integer is its own hash, so bytes and other dense alphabets never collide. Of symbols that
+/// do, all but one are left to the search, so no choice of symbols costs more than O(log n).
 #[derive(Clone)]
 pub(super) struct SymbolIndex {
-    /// A power of two of guesses at a position in the list.
+    /// For each hash, a position in the list to try first. The length is a power of two.
     slots: Vec<usize>,
-    /// The positions, in the order of their symbols.
+    /// The position of each distinct symbol, sorted by symbol.
     sorted: Vec<usize>,
 }
 
 impl SymbolIndex {
-    /// Indexes `symbols`, of which the earlier ones win collisions.
-    pub fn new<S: Ord + Hash>(symbols: &[S]) -> Result<Self, Error> {
+    /// Indexes `symbols`. Of two that are equal or that collide, the earlier one gets the slot.
+    pub fn new<S: Ord + Hash>(symbols: &[S]) -> Self {
         let mut sorted: Vec<usize> = (0..symbols.len()).collect();
         sorted.sort_by_key(|&position| &symbols[position]);
-        if sorted.windows(2).any(|pair| symbols[pair[0]] == symbols[pair[1]]) {
-            return Err(Error::DuplicateSymbol);
-        }
-        let slots = vec![0; (2 * symbols.len()).max(256).next_power_of_two()];
+        sorted.dedup_by_key(|&mut position| &symbols[position]);
+        let slots = vec![0; (SLOTS_PER_SYMBOL * symbols.len()).max(MIN_SLOTS).next_power_of_two()];
         let mut index = Self { slots, sorted };
         for (position, symbol) in symbols.iter().enumerate().rev() {
             let slot = index.slot(symbol);
             index.slots[slot] = position;
         }
-        Ok(index)
+        index
     }
 
-    /// The position of `symbol` in the list that was indexed.
+    /// How many different symbols the list has.
+    pub fn distinct(&self) -> usize {
+        self.sorted.len()
+    }
+
+    /// The first position of `symbol` in the list that was indexed.
     #[inline]
     pub fn find<S: Borrow<Q>, Q: Ord + Hash + ?Sized>(
         &self,
@@ -52,23 +60,23 @@ impl SymbolIndex {
 
     #[inline]
     fn slot<Q: Hash + ?Sized>(&self, symbol: &Q) -> usize {
-        let mut hasher = Polynomial(0);
+        let mut hasher = PolynomialHasher(0);
         symbol.hash(&mut hasher);
         hasher.finish() as usize & (self.slots.len() - 1)
     }
 }
 
 /// A hash that maps a single integer of up to 64 bits to itself.
-struct Polynomial(u64);
+struct PolynomialHasher(u64);
 
-impl Hasher for Polynomial {
+impl Hasher for PolynomialHasher {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
         for chunk in bytes.chunks(8) {
             let mut word = [0; 8];
             word[..chunk.len()].copy_from_slice(chunk);
             // The rotation brings the well-mixed top of the product down to the bits that are used.
-            let mixed = self.0.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(32);
+            let mixed = self.0.wrapping_mul(MULTIPLIER).rotate_left(32);
             self.0 = mixed.wrapping_add(u64::from_le_bytes(word));
         }
     }

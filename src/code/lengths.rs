@@ -5,18 +5,31 @@ use alloc::{vec, vec::Vec};
 use super::merge::{Joins, LOOKAHEAD, Weight};
 use super::{Error, MAX_LENGTH};
 
+/// The class of each count below this is cached. In a large alphabet most counts are that small.
+const CACHED_COUNTS: usize = 256;
+
+/// Whether the canonical code for a set of lengths may have a word of only one bits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum AllOnes {
+    Allowed,
+    /// The code is built with an extra symbol that never occurs. Canonical words count up from
+    /// zero, so leaving that symbol out afterwards frees the highest word.
+    Reserved,
+}
+
 /// The length of each symbol's word in a Huffman code for `counts`, in O(n log n).
 ///
 /// ```
 /// assert_eq!(huffstream::code::lengths(&[8, 4, 0, 2, 1, 1]), [1, 2, 0, 3, 4, 4]);
 /// ```
 pub fn lengths(counts: &[u64]) -> Vec<u8> {
-    lengths_within(counts, u8::MAX)
+    lengths_within(counts, u8::MAX, AllOnes::Allowed)
 }
 
 /// The lengths of the cheapest code for `counts` that has no word longer than `limit` bits.
 ///
-/// If Huffman's code is too deep, package-merge takes O(n) time and bytes for each bit too many.
+/// If Huffman's code is too deep, package-merge shortens it. That takes O(n) more time and memory
+/// for each bit by which the longest word passes the limit.
 ///
 /// ```
 /// assert_eq!(huffstream::code::limited_lengths(&[8, 4, 0, 2, 1, 1], 3)?, [1, 3, 0, 3, 3, 3]);
@@ -28,62 +41,78 @@ pub fn lengths(counts: &[u64]) -> Vec<u8> {
 /// [`Error::LimitTooSmall`] if there are not enough words of `limit` bits, and [`Error::TooLong`]
 /// if it is over [`MAX_LENGTH`].
 pub fn limited_lengths(counts: &[u64], limit: u8) -> Result<Vec<u8>, Error> {
+    checked_lengths(counts, limit, AllOnes::Allowed)
+}
+
+/// [`limited_lengths`], with a choice about the all-ones word.
+pub(super) fn checked_lengths(
+    counts: &[u64],
+    limit: u8,
+    all_ones: AllOnes,
+) -> Result<Vec<u8>, Error> {
     if limit > MAX_LENGTH {
         return Err(Error::TooLong { length: limit.into() });
     }
     let symbols = counts.iter().filter(|&&count| count > 0).count();
-    let words = if limit == 0 { 0 } else { 1u64 << limit };
+    let words =
+        if limit == 0 { 0 } else { (1u64 << limit) - u64::from(all_ones == AllOnes::Reserved) };
     if symbols as u64 > words {
         return Err(Error::LimitTooSmall { limit, symbols });
     }
-    Ok(lengths_within(counts, limit))
+    Ok(lengths_within(counts, limit, all_ones))
 }
 
-fn lengths_within(counts: &[u64], limit: u8) -> Vec<u8> {
+/// The optimal lengths, for a limit that has room for every symbol.
+///
+/// It works out which counts get which length, and then looks each symbol's count up in that. So
+/// only the counts are sorted, without their symbols, which moves less memory.
+fn lengths_within(counts: &[u64], limit: u8, all_ones: AllOnes) -> Vec<u8> {
     if counts.iter().filter(|&&count| count > 0).nth(1).is_none() {
         return counts.iter().map(|&count| u8::from(count > 0)).collect();
     }
 
-    // Much of the time goes into touching fresh memory, so narrow weights pay.
+    // Much of the time goes into touching fresh memory, so use the narrowest type that will do.
     let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
-    let mut levels = match (total * u128::from(MAX_LENGTH)).ilog2() {
-        ..32 => find_levels::<u32>(counts, limit),
-        32..64 => find_levels::<u64>(counts, limit),
-        _ => find_levels::<u128>(counts, limit),
+    let mut classes = match (total * u128::from(MAX_LENGTH)).ilog2() {
+        ..32 => length_classes::<u32>(counts, limit, all_ones),
+        32..64 => length_classes::<u64>(counts, limit, all_ones),
+        _ => length_classes::<u128>(counts, limit, all_ones),
     };
 
     let mut lengths = vec![0; counts.len()];
-    // In a large alphabet most counts are small, and their levels are worth remembering.
-    let mut known = [None; 256];
+    let mut cache = [None; CACHED_COUNTS];
     // Backwards, so that of equal counts the later symbols get the longer lengths.
     for (length, &count) in lengths.iter_mut().zip(counts).rev() {
-        let mut unknown = None;
-        let memo = if count < 256 { &mut known[count as usize] } else { &mut unknown };
-        let search = || levels.partition_point(|level| level.heaviest >= count) - 1;
-        let deepest = *memo.get_or_insert_with(search);
-        let level = &mut levels[deepest];
-        *length = level.length;
-        level.ties -= usize::from(count == level.heaviest);
-        if level.ties == 0 {
-            (level.heaviest, level.ties, *memo) = (count - 1, usize::MAX, None);
+        let mut uncached = None;
+        let cached =
+            if count < CACHED_COUNTS as u64 { &mut cache[count as usize] } else { &mut uncached };
+        let search = || classes.partition_point(|class| class.max_count >= count) - 1;
+        let longest = *cached.get_or_insert_with(search);
+        let class = &mut classes[longest];
+        *length = class.length;
+        class.ties -= usize::from(count == class.max_count);
+        if class.ties == 0 {
+            // The class has no more room for this count, so the next such symbol gets a shorter word.
+            (class.max_count, class.ties, *cached) = (count - 1, usize::MAX, None);
         }
     }
     lengths
 }
 
-/// The symbols of one length: `ties` of those whose count is `heaviest`, and all lighter ones that
-/// no deeper level takes.
-struct Level {
+/// The symbols that get one length. A symbol belongs to the longest class that admits its count.
+struct LengthClass {
     length: u8,
-    heaviest: u64,
+    /// The greatest count that the class admits.
+    max_count: u64,
+    /// How many symbols with exactly that count it admits. Equal counts may get different lengths.
     ties: usize,
 }
 
-/// The levels that have leaves, from the top, and then one for zero counts.
+/// A class for each length in use, shortest first, and then one of length 0 for counts of zero.
 /// At least two counts are not zero.
-fn find_levels<W: Weight>(counts: &[u64], limit: u8) -> Vec<Level> {
-    // Sorting bare counts moves less memory, and is quicker still when many are equal.
-    let mut leaves = Vec::with_capacity(counts.len() + LOOKAHEAD);
+fn length_classes<W: Weight>(counts: &[u64], limit: u8, all_ones: AllOnes) -> Vec<LengthClass> {
+    let mut leaves = Vec::with_capacity(counts.len() + 1 + LOOKAHEAD);
+    leaves.extend((all_ones == AllOnes::Reserved).then_some(W::from_u64(0)));
     leaves.extend(counts.iter().filter(|&&count| count > 0).map(|&count| W::from_u64(count)));
     leaves.sort_unstable();
     let len = leaves.len();
@@ -91,8 +120,9 @@ fn find_levels<W: Weight>(counts: &[u64], limit: u8) -> Vec<Level> {
     let (mut nodes, mut nodes_used) = (vec![W::END; leaves.len()], vec![W::default(); len]);
     let joins = Joins::new(&leaves, &mut nodes, &mut nodes_used);
 
-    let mut reaching = Vec::new();
-    let visit = |leaves| reaching.push(leaves);
+    // Entry `i` is the number of leaves whose length is more than `i`. They are the lightest ones.
+    let mut longer_than = Vec::new();
+    let visit = |leaves| longer_than.push(leaves);
     if joins.depth() <= limit.into() {
         joins.lengths(visit);
     } else {
@@ -100,13 +130,13 @@ fn find_levels<W: Weight>(counts: &[u64], limit: u8) -> Vec<Level> {
         let (mut spare, mut log) = (vec![W::END; leaves.len()], vec![0; windows.joins()]);
         joins.limited_lengths(&windows, &mut spare, &mut log, visit);
     }
-    reaching.push(0);
+    longer_than.push(0);
 
-    let runs = reaching.windows(2).map(|pair| &leaves[pair[1]..pair[0]]);
-    let levels = runs.zip(1..).filter_map(|(run, length)| {
-        let heaviest = *run.last()?;
-        let ties = run.len() - run.partition_point(|&count| count < heaviest);
-        Some(Level { length, heaviest: heaviest.to_u64(), ties })
+    let runs = longer_than.windows(2).map(|pair| &leaves[pair[1]..pair[0]]);
+    let classes = runs.zip(1..).filter_map(|(run, length)| {
+        let max_count = *run.last()?;
+        let ties = run.len() - run.partition_point(|&count| count < max_count);
+        Some(LengthClass { length, max_count: max_count.to_u64(), ties })
     });
-    levels.chain([Level { length: 0, heaviest: 0, ties: usize::MAX }]).collect()
+    classes.chain([LengthClass { length: 0, max_count: 0, ties: usize::MAX }]).collect()
 }

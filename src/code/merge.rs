@@ -1,23 +1,30 @@
 //! Huffman's algorithm and package-merge, on sorted weights and in the caller's memory.
 //!
-//! Both repeat one step: of a sorted queue of leaves and a sorted queue of nodes, join the two
-//! lightest. Huffman's algorithm feeds the results back into the node queue. Package-merge (Larmore
-//! and Hirschberg, 1990) makes one pass for each level, and feeds them to the next pass. The queues
-//! are used from the front, so one number tells what the first `k` joins took: how many of their
-//! `2k` children were nodes.
+//! A *leaf* is a symbol's weight. A *join* adds up the two lightest entries that are left, and its
+//! result is a *node*. The leaves are sorted and nodes are made in ascending order, so the lightest
+//! entries are always at the fronts of two queues, and no heap is needed (van Leeuwen, 1976).
+//!
+//! Huffman's algorithm appends each node to the node queue that it is reading. Package-merge
+//! (Larmore and Hirschberg, 1990) limits the depth: it makes one pass over the leaves for each
+//! level, deepest first, and the nodes of one pass, called *packages*, are the next one's queue.
+//!
+//! Neither stores pointers. The first `k` joins have taken `2k` entries from the fronts of the two
+//! queues, so it is enough to record how many of those were nodes.
 
 use core::ops::{Add, Range, Sub};
 
 use super::MAX_LENGTH;
 
-/// Spare entries at the end of each queue, since two joins look four entries ahead.
+/// How many [`Weight::END`] entries follow each queue. Two joins made at once read four entries of
+/// each, and the padding saves checking for the end.
 pub(super) const LOOKAHEAD: usize = 4;
 
-/// An integer wide enough for [`MAX_LENGTH`] times the sum of all counts, and so for any index.
+/// An integer that holds [`MAX_LENGTH`] times the sum of all counts, since a package can contain a
+/// leaf once for each level. Indices are smaller than that, and are stored in the same type.
 pub(super) trait Weight:
     Copy + Default + Ord + Add<Output = Self> + Sub<Output = Self>
 {
-    /// Marks the end of a queue.
+    /// Pads the end of a queue. It is heavier than any real entry, so no join takes it.
     const END: Self;
 
     /// Converts a count or an index, which fits.
@@ -56,7 +63,7 @@ struct Fronts<'a, W> {
 }
 
 impl<'a, W: Weight> Fronts<'a, W> {
-    /// What is left after `step` joins that took `nodes_used` nodes.
+    /// The fronts after `step` joins, which have taken `nodes_used` nodes and otherwise leaves.
     #[inline(always)]
     fn new(leaves: &'a [W], nodes: &'a [W], step: usize, nodes_used: usize) -> Self {
         let front = |queue: &'a [W], used: usize| {
@@ -71,7 +78,9 @@ impl<'a, W: Weight> Fronts<'a, W> {
     /// Leaves win ties, which gives the shallowest of the optimal trees.
     #[inline(always)]
     fn lightest(&self, count: usize) -> (W, usize) {
-        // Crossing two sorted runs picks their lighter half with no branch to mispredict.
+        // A plain merge would branch on every comparison, and often mispredict. Instead, pair the
+        // ascending leaves with the nodes in descending order. The lesser of each pair are together
+        // the `count` lightest of all, as in the first step of a bitonic merge.
         let pairs = self.leaves[..count].iter().zip(self.nodes[..count].iter().rev());
         pairs.fold((W::default(), 0), |(weight, nodes), (&leaf, &node)| {
             (weight + leaf.min(node), nodes + usize::from(node < leaf))
@@ -90,8 +99,8 @@ pub(super) struct Joins<'a, W> {
 impl<'a, W: Weight> Joins<'a, W> {
     /// Runs Huffman's algorithm for as many leaves as `nodes_used` has entries.
     ///
-    /// `leaves` ascends and `nodes` is empty; both are filled up with [`Weight::END`] to
-    /// [`LOOKAHEAD`] entries more than that.
+    /// `leaves` is the weights in ascending order and then [`LOOKAHEAD`] times [`Weight::END`].
+    /// `nodes` is as long, and all `END`.
     #[inline]
     pub fn new(leaves: &'a [W], nodes: &'a mut [W], nodes_used: &'a mut [W]) -> Self {
         let mut used = 0;
@@ -105,13 +114,16 @@ impl<'a, W: Weight> Joins<'a, W> {
         Self { leaves, nodes, nodes_used }
     }
 
-    /// The weight of a node, and the leaves and nodes that are its two children.
+    /// The weight of node `step`, and its two children as a range of leaves and a range of nodes.
     pub fn node(&self, step: usize) -> (W, Range<usize>, Range<usize>) {
         let nodes = self.nodes_used[step].index()..self.nodes_used[step + 1].index();
         (self.nodes[step], 2 * step - nodes.start..2 * (step + 1) - nodes.end, nodes)
     }
 
     /// For each depth from 0, the number of nodes at least that deep, until there are none.
+    ///
+    /// Deeper nodes are made first. So if the first `k` nodes are those from one depth down, the
+    /// nodes that their joins took are those from the next depth down.
     fn levels(&self) -> impl Iterator<Item = usize> {
         let root = self.nodes_used.len() - 1;
         core::iter::successors(Some(root), |&nodes| Some(self.nodes_used[nodes].index()))
@@ -123,20 +135,24 @@ impl<'a, W: Weight> Joins<'a, W> {
         self.levels().count()
     }
 
-    /// Tells `visit`, for each length from 1, how many leaves are at least that deep.
+    /// Calls `visit` for each length from 1, with the number of leaves that are at least that deep.
     /// They are always the lightest ones.
     #[inline]
     pub fn lengths(&self, mut visit: impl FnMut(usize)) {
         self.levels().for_each(|nodes| visit(2 * nodes - self.nodes_used[nodes].index()));
     }
 
-    /// The joins that each pass of package-merge has to make, deepest pass first, for a limit that
-    /// is below `depth` and leaves room for every leaf.
+    /// The range of joins that each pass of package-merge has to make, deepest pass first. The
+    /// limit is below `depth`, and has room for every leaf.
     ///
-    /// Pass `p`, from 0, agrees with this tree on its `p` deepest levels of nodes, since those use
-    /// nothing that an earlier pass changed. And a package weighs at least as much as the node of
-    /// the same rank, so no depth takes more packages than the tree has nodes from there on down.
-    /// The joins in between span one more level than the tree has too many.
+    /// Plain package-merge makes up to n joins in every pass. Most can be skipped, given this tree:
+    ///
+    /// - At the start, pass `p` (from 0) would only make this tree's `p` deepest levels of nodes
+    ///   again, since the limit changes nothing that those are made from.
+    /// - At the end, the `k`th package is never lighter than the `k`th node. So the code uses no
+    ///   more packages at a depth than this tree has nodes from that depth down.
+    ///
+    /// If the tree is `d` levels too deep, what is left of each pass is `d + 1` levels of nodes.
     pub fn windows(&self, limit: u8) -> Windows {
         let mut windows = Windows { ranges: [const { 0..0 }; _], passes: limit.into() };
         let ranges = &mut windows.ranges[..windows.passes];
@@ -144,6 +160,7 @@ impl<'a, W: Weight> Joins<'a, W> {
         for (range, (start, end)) in ranges.iter_mut().rev().zip(starts.zip(self.levels())) {
             *range = start..end;
         }
+        // A pass also ends when it runs out of leaves and packages to pair.
         let mut packages = 0;
         for range in ranges {
             packages = range.end.min((self.nodes_used.len() + packages) / 2);
@@ -154,7 +171,8 @@ impl<'a, W: Weight> Joins<'a, W> {
 
     /// Like `lengths`, for the best code within the limit that `windows` was made for.
     ///
-    /// `spare` is as long as the leaves' queue, and `log` holds `windows.joins()` entries.
+    /// `spare` and `log` are working space. `spare` is as long as the leaves' queue. `log` has
+    /// `windows.joins()` entries, and records how many packages each join took: 0, 1 or 2.
     #[inline]
     pub fn limited_lengths(
         self,
@@ -168,7 +186,8 @@ impl<'a, W: Weight> Joins<'a, W> {
         let mut logged = 0;
         for window in windows.ranges() {
             let mut used = self.nodes_used[window.start].index();
-            // Each join waits for the one before it, so it pays to make two at a time.
+            // A join cannot start until the one before has said where the fronts are. Making two
+            // from one look at the fronts halves that waiting.
             let (pairs, last) = next[window.clone()].as_chunks_mut();
             let (entries, last_entry) = log[logged..][..window.len()].as_chunks_mut();
             for (index, (pair, entries)) in pairs.iter_mut().zip(entries).enumerate() {
@@ -189,6 +208,9 @@ impl<'a, W: Weight> Joins<'a, W> {
             core::mem::swap(&mut packages, &mut next);
         }
 
+        // The code is made of the first n - 1 joins of the last pass, for n leaves. Going back
+        // through the passes, the packages that the chosen joins took are the joins chosen from the
+        // pass before, and each leaf that they took gets one bit longer.
         let mut chosen = self.nodes_used.len() - 1;
         for window in windows.ranges().iter().rev() {
             logged -= window.len();
@@ -201,7 +223,7 @@ impl<'a, W: Weight> Joins<'a, W> {
     }
 }
 
-/// The work that package-merge has to do: see [`Joins::windows`].
+/// For each pass of package-merge, the range of joins that it has to make. See [`Joins::windows`].
 pub(super) struct Windows {
     ranges: [Range<usize>; MAX_LENGTH as usize],
     passes: usize,

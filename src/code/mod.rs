@@ -6,10 +6,13 @@
 //! | Study or draw a Huffman tree, or learn its cost and the entropy | [`Tree`] |
 //! | Turn a slice of counts into code lengths | [`lengths`], [`limited_lengths`] |
 //! | Code quickly, or with a table from JPEG, HPACK or DEFLATE | [`Codebook`] |
+//! | Decode from a slice, without `std` and without allocating | [`Codebook::decode_slice`] |
+//! | Make or load a table by JPEG's rules | [`Codebook::from_counts_reserving_all_ones`], [`Codebook::from_table_with_duplicates`] |
 //!
 //! Everywhere, a symbol whose count is zero gets no code word, a lone symbol gets the one-bit word
 //! `0`, and of two symbols with equal counts the earlier never gets the longer word. Counts may add
-//! up to more than `u64` holds. Encoding, decoding and the entropy need the feature `std`.
+//! up to more than `u64` holds. Coding through a `Write` or a `Read` and the entropy need the
+//! feature `std`.
 //!
 //! ```
 //! # #[cfg(feature = "std")] {
@@ -37,11 +40,13 @@
 mod bytes;
 mod canonical;
 mod codebook;
-#[cfg(feature = "std")]
-mod coding;
+mod decode;
 mod error;
 mod index;
+#[cfg(feature = "std")]
+mod io;
 mod lengths;
+mod lookup;
 mod merge;
 mod tree;
 mod word;

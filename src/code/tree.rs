@@ -28,12 +28,13 @@ use super::merge::{Joins, LOOKAHEAD, Weight};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree<S> {
-    /// Ascending. Symbol `i` is at vertex `i`.
+    /// In ascending order. The leaf of symbol `i` is vertex `i`.
     symbols: Vec<S>,
     /// The leaves and then the joined nodes, children before parents.
     vertices: Vec<Vertex>,
 }
 
+/// What the tree stores for a node. The public [`Node`] is a reference to one of these.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Vertex {
     weight: u128,
@@ -134,9 +135,10 @@ impl<S> Tree<S> {
     }
 }
 
-/// Appends the joined nodes to two or more leaves.
+/// Runs Huffman's algorithm on `vertices`, which are two or more leaves, and appends the new nodes.
 fn join_leaves(vertices: &mut Vec<Vertex>) {
     let len = vertices.len();
+    // Reversed before the stable sort, so that of equal weights the greater symbol comes first.
     let mut order: Vec<usize> = (0..len).rev().collect();
     order.sort_by_key(|&leaf| vertices[leaf].weight);
     let weights = order.iter().map(|&leaf| vertices[leaf].weight);

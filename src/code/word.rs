@@ -4,8 +4,9 @@ use alloc::string::String;
 use core::fmt;
 
 /// A code word, or the path to a node of a [`Tree`](super::Tree). It displays as its bits.
-// With 64-bit counts a tree has at most 93 levels that hold leaves, and the levels above those are
-// full. So 128 bits are enough for 2^35 symbols, whose tree would take terabytes.
+// Why 128 bits are enough: weights grow like the Fibonacci numbers on the way up a Huffman tree, so
+// with 64-bit counts the deepest leaf is at most 93 levels below the shallowest. The shallowest is
+// deeper than 35 only in a tree of more than 2^35 symbols, which would take terabytes.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Word {
     pub(super) bits: u128,
@@ -28,9 +29,22 @@ impl Word {
     }
 
     /// The word as a number, with its first bit lowest.
-    #[cfg(feature = "std")]
     pub(super) fn reversed(self) -> u128 {
         self.bits.reverse_bits().unbounded_shr(u128::BITS - u32::from(self.length))
+    }
+}
+
+/// A [`Word`] of at most 32 bits in a quarter of the memory, as a codebook stores it.
+#[derive(Clone, Copy)]
+pub(super) struct CompactWord {
+    pub bits: u32,
+    pub length: u8,
+}
+
+impl From<CompactWord> for Word {
+    #[inline]
+    fn from(CompactWord { bits, length }: CompactWord) -> Self {
+        Self { bits: bits.into(), length }
     }
 }
 

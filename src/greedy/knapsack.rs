@@ -73,7 +73,8 @@ fn product(a: u64, b: u64) -> u128 {
     u128::from(a) * u128::from(b)
 }
 
-/// Orders items that have a value by value per weight.
+/// Orders items by value per weight. It cross-multiplies, which is exact and allows a weight of 0.
+/// The value must not be 0, or 0/0 would compare equal to everything.
 struct Density(Item);
 
 impl Ord for Density {
@@ -109,6 +110,7 @@ pub struct Fraction {
 impl Fraction {
     fn new(dividend: u128, divisor: u64) -> Self {
         let rest = (dividend % u128::from(divisor)) as u64;
+        // Euclid's algorithm leaves the greatest common divisor in `common`.
         let (mut common, mut next) = (divisor, rest);
         while next > 0 {
             (common, next) = (next, common % next);

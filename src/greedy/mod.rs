@@ -2,8 +2,8 @@
 //!
 //! A greedy algorithm takes the best candidate, keeps it if it is feasible, and never looks back.
 //! [`select`] is that scheme, and [`select_activities`], [`shortest_job_first`] and
-//! [`fractional_knapsack`] are built on it. Huffman's algorithm, in [`code`](crate::code), is one
-//! of the family too.
+//! [`fractional_knapsack`] are built on it. Huffman's algorithm, in [`code`](crate::code), is
+//! greedy too.
 
 mod knapsack;
 mod schedule;

@@ -30,7 +30,8 @@ pub fn select_activities<T: Ord>(activities: &[Range<T>]) -> Result<Vec<usize>, 
     let mut busy_until = None;
     let chosen = select(
         0..activities.len(),
-        // An activity that takes no time must follow the others with the same end.
+        // Of equal ends the earlier start goes first: an activity that takes no time still fits
+        // after one that ends with it, but would shut that one out if it were taken first.
         |&index| (&activities[index].end, &activities[index].start),
         |&index| {
             let Range { start, end } = &activities[index];

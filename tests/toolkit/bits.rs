@@ -1,6 +1,6 @@
-use std::io::{ErrorKind, Read};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
 
-use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, Padding};
+use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, Padding, ReadError, SliceReader};
 use proptest::prelude::*;
 
 use crate::support::{Fitful, Silent, persist, seeded, written};
@@ -28,6 +28,7 @@ fn check_fields(order: impl BitOrder, top_first: bool, fields: &[(u64, u32)], st
     assert_eq!(writer.position(), total);
     writer.align(Padding::Zeros);
     persist(|| writer.flush());
+    // The sink would block again, so this shows that a flushed writer finishes without a call.
     let bytes = writer.finish().unwrap().inner;
     assert_eq!(bytes, pack_bit_by_bit(fields, top_first));
 
@@ -37,6 +38,13 @@ fn check_fields(order: impl BitOrder, top_first: bool, fields: &[(u64, u32)], st
         assert_eq!(persist(|| reader.read_bits(count)), value);
     }
     assert_eq!(reader.position(), total);
+
+    let mut reader = SliceReader::new(&bytes, order);
+    for &(value, count) in fields {
+        assert_eq!(reader.peek_bits(count), Ok((value, count)));
+        assert_eq!(reader.read_bits(count), Ok(value));
+    }
+    assert_eq!((reader.position(), reader.remaining()), (total, total.wrapping_neg() % 8));
 }
 
 proptest! {
@@ -123,4 +131,49 @@ fn the_reader_takes_no_more_than_it_needs_and_gives_back_the_rest() {
     assert_eq!(reader.peek_bits(32).unwrap(), (0x0403_0201, 32));
     assert_eq!(reader.read_bits(9).unwrap(), 1);
     assert_eq!(reader.into_parts().1, [3, 4]);
+}
+
+#[test]
+fn finishing_reports_a_failure_that_only_a_flush_reveals() {
+    let mut writer = BitWriter::new(BufWriter::new(&mut [][..]), Msb);
+    writer.write_bit(true).unwrap();
+    assert_eq!(writer.finish().unwrap_err().kind(), ErrorKind::WriteZero);
+
+    // The same for bytes that were written past the bit writer, after its last flush.
+    let mut writer = BitWriter::new(BufWriter::new(&mut [][..]), Msb);
+    writer.flush().unwrap();
+    writer.get_mut().write_all(b"marker").unwrap();
+    assert_eq!(writer.finish().unwrap_err().kind(), ErrorKind::WriteZero);
+}
+
+#[test]
+fn finishing_and_dropping_flush_what_came_after_the_last_flush() {
+    for finish in [true, false] {
+        let mut sink = BufWriter::new(Vec::new());
+        let mut writer = BitWriter::new(&mut sink, Msb);
+        writer.flush().unwrap();
+        writer.write_bit(true).unwrap();
+        if finish {
+            writer.finish().unwrap();
+        } else {
+            drop(writer);
+        }
+        assert_eq!(sink.get_ref(), &[0x80]);
+    }
+}
+
+#[test]
+fn a_slice_reader_refuses_what_it_lacks_and_consumes_nothing() {
+    let mut reader = SliceReader::new(&[0xFF, 0xAB, 0xCD], Msb);
+    assert_eq!(reader.read_bits(65), Err(ReadError::TooWide { count: 65 }));
+    assert_eq!((reader.read_bit(), reader.rest()), (Ok(true), &[0xAB, 0xCD][..]));
+    reader.align();
+    reader.align();
+    let error = reader.read_bits(17).unwrap_err();
+    assert_eq!(error, ReadError::Truncated { position: 8 });
+    assert_eq!(io::Error::from(error).kind(), ErrorKind::UnexpectedEof);
+    assert_eq!(reader.peek_bits(64), Ok((0xABCD << 48, 16)));
+    assert_eq!(reader.read_bits(16), Ok(0xABCD));
+    assert_eq!((reader.read_bits(0), reader.remaining(), reader.rest()), (Ok(0), 0, &[][..]));
+    assert_eq!(SliceReader::new(&[], Lsb).read_bit(), Err(ReadError::Truncated { position: 0 }));
 }

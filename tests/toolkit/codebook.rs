@@ -3,7 +3,7 @@ use std::fmt::Debug;
 use std::hash::Hash;
 use std::io::{ErrorKind, Read};
 
-use huffstream::bits::{BitOrder, BitReader, Lsb, Msb};
+use huffstream::bits::{BitOrder, BitReader, Lsb, Msb, SliceReader};
 use huffstream::code::{self, Codebook, Error};
 use proptest::collection::btree_map;
 use proptest::prelude::*;
@@ -22,6 +22,15 @@ fn round_trip<S: Ord + Hash + Debug>(book: &Codebook<S>, order: impl BitOrder, s
         assert_eq!(persist(|| book.decode(&mut reader)), symbol);
     }
     assert_eq!(reader.position(), coded.1);
+
+    let heap = allocation_counter::measure(|| {
+        let mut reader = SliceReader::new(&coded.0, order);
+        for symbol in book.symbols() {
+            assert_eq!(book.decode_slice(&mut reader), Ok(symbol));
+        }
+        assert_eq!(reader.position(), coded.1);
+    });
+    assert_eq!(heap.count_total, 0);
 }
 
 fn check<S: Ord + Hash + Debug + Clone>(book: &Codebook<S>, step: usize) {
@@ -112,6 +121,11 @@ fn an_unused_word_is_an_error_that_consumes_nothing() {
     let error = book.decode(&mut reader).unwrap_err();
     assert_eq!(cause(error), (ErrorKind::InvalidData, Error::UnusedWord { position: 2 }));
     assert_eq!(reader.read_bits(2).unwrap(), 0b11);
+
+    let mut reader = SliceReader::new(&[0b1011_0000], Msb);
+    assert_eq!(book.decode_slice(&mut reader), Ok(&'b'));
+    assert_eq!(book.decode_slice(&mut reader), Err(Error::UnusedWord { position: 2 }));
+    assert_eq!(reader.position(), 2);
 }
 
 #[test]
@@ -121,6 +135,11 @@ fn a_cut_word_is_an_error_that_consumes_nothing() {
         let mut reader = BitReader::new(&[0][..], Lsb);
         assert_eq!(book.decode(&mut reader).unwrap_err().kind(), ErrorKind::UnexpectedEof);
         assert_eq!(reader.position(), 0);
+
+        let mut reader = SliceReader::new(&[0], Lsb);
+        let error = book.decode_slice(&mut reader).unwrap_err();
+        assert_eq!((error, reader.position()), (Error::Truncated { position: 0 }, 0));
+        assert_eq!(std::io::Error::from(error).kind(), ErrorKind::UnexpectedEof);
     }
 }
 

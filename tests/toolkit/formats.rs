@@ -5,7 +5,7 @@
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use huffstream::bits::{BitReader, BitWriter, Lsb, Msb, Padding};
+use huffstream::bits::{BitReader, BitWriter, Lsb, Msb, Padding, SliceReader};
 use huffstream::code::{self, Codebook, Error};
 
 use crate::support::{cause, fibonacci, written};
@@ -96,6 +96,11 @@ fn hpack_strings_match_in_both_directions() {
         assert_eq!((&text[..], end), (row[0].as_bytes(), ErrorKind::UnexpectedEof));
         let (padding, present) = reader.peek_bits(8).unwrap();
         assert!(present < 8 && padding.count_ones() == present);
+
+        let mut slice = SliceReader::new(&bytes, Msb);
+        let symbols = std::iter::from_fn(|| book.decode_slice(&mut slice).ok().copied());
+        assert!(symbols.eq(row[0].bytes().map(u16::from)));
+        assert_eq!(slice.peek_bits(8), Ok((padding, present)));
     }
 }
 

@@ -7,6 +7,7 @@ mod codebook;
 mod formats;
 #[cfg(feature = "greedy")]
 mod greedy;
+mod jpeg;
 mod lengths;
 mod support;
 mod tree;

@@ -72,6 +72,7 @@ impl<T: Write> Write for Fitful<T> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        self.allow(0)?;
         self.inner.flush()
     }
 }

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read};
 
-use huffstream::bits::{BitOrder, BitReader, Lsb, Msb};
+use huffstream::bits::{BitOrder, BitReader, Lsb, Msb, SliceReader};
 use huffstream::code::{self, Error, Tree};
 
 use crate::support::{Fitful, Silent, cause, fibonacci, persist, written};
@@ -113,6 +113,9 @@ fn an_unknown_symbol_and_a_cut_word_are_errors() {
     let mut reader = BitReader::new(&bytes[..1], Msb);
     let error = (0..6).find_map(|_| tree.decode(&mut reader).err()).unwrap();
     assert_eq!((error.kind(), reader.position()), (ErrorKind::UnexpectedEof, 5));
+    let mut reader = SliceReader::new(&bytes[..1], Msb);
+    let error = (0..6).find_map(|_| tree.decode_slice(&mut reader).err());
+    assert_eq!((error, reader.position()), (Some(Error::Truncated { position: 5 }), 5));
 }
 
 #[test]
@@ -131,6 +134,8 @@ fn the_deepest_tree_round_trips_through_stalls() {
         let (bytes, _) = written(order, |out| symbols().try_for_each(|s| tree.encode(&s, out)));
         let mut reader = BitReader::new(Fitful::new(&bytes[..], 3), order);
         assert!(symbols().all(|symbol| *persist(|| tree.decode(&mut reader)) == symbol));
+        let mut reader = SliceReader::new(&bytes, order);
+        assert!(symbols().all(|symbol| tree.decode_slice(&mut reader) == Ok(&symbol)));
     }
     round_trip(Msb);
     round_trip(Lsb);

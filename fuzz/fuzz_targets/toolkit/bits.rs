@@ -1,7 +1,7 @@
-//! The bit writer and reader against a list of bits.
+//! The bit writer and readers against a list of bits.
 
 use arbitrary::Arbitrary;
-use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, Padding};
+use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, Padding, SliceReader};
 use huffstream_fuzz::flaky::{Flaky, Schedule, retry};
 
 #[derive(Arbitrary, Debug)]
@@ -72,11 +72,15 @@ impl Case {
         }
         writer.align(Padding::Zeros);
         retry(|| writer.flush()).unwrap();
-        let bytes = writer.get_ref().written.clone();
+        let bytes = writer.finish().unwrap().written;
         assert_eq!(bytes.len() as u64, position.div_ceil(8));
 
         let mut reader = BitReader::new(Flaky::new(&bytes, self.io), order);
+        let mut slice = SliceReader::new(&bytes, order);
         for (value, count) in fields {
+            assert_eq!(slice.peek_bits(count), Ok((value, count)));
+            assert_eq!(slice.read_bits(count), Ok(value));
+            assert_eq!(slice.rest(), &bytes[slice.position().div_ceil(8) as usize..]);
             assert_eq!(self.field(&bytes, reader.position(), count), value);
             assert_eq!(retry(|| reader.peek_bits(count)).unwrap(), (value, count));
             assert_eq!(retry(|| reader.read_bits(count)).unwrap(), value);
@@ -85,5 +89,8 @@ impl Case {
         assert!(retry(|| reader.read_bits(padding + 1)).is_err());
         assert_eq!(retry(|| reader.peek_bits(64)).unwrap(), (0, padding));
         assert_eq!(reader.position(), position);
+        assert!(slice.read_bits(padding + 1).is_err());
+        assert_eq!(slice.peek_bits(64), Ok((0, padding)));
+        assert_eq!((slice.position(), slice.remaining()), (position, padding.into()));
     }
 }

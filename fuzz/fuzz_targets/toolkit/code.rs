@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use std::io;
 
 use arbitrary::Arbitrary;
-use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb};
+use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, SliceReader};
 use huffstream::code::{self, Codebook, Error, MAX_LENGTH, Tree, Word};
 
 use crate::Count;
@@ -45,13 +45,50 @@ impl Case {
 
     fn code(&self, book: Option<Codebook<usize>>, tree: Tree<usize>, order: impl BitOrder) {
         if let Some(book) = book {
+            self.with_duplicates(&book, order);
+            self.compare(order, |reader| book.decode(reader), |slice| book.decode_slice(slice));
             self.recode(order, book.words().collect(), |reader, writer| {
                 book.decode(reader).and_then(|symbol| book.encode(symbol, writer).map(|()| *symbol))
             });
         }
+        self.compare(order, |reader| tree.decode(reader), |slice| tree.decode_slice(slice));
         self.recode(order, tree.words().collect(), |reader, writer| {
             tree.decode(reader).and_then(|symbol| tree.encode(symbol, writer).map(|()| *symbol))
         });
+    }
+
+    /// Decoding from a slice gives the symbols and the error that decoding from a reader does.
+    fn compare<'a, O: BitOrder>(
+        &self,
+        order: O,
+        from_reader: impl Fn(&mut BitReader<&[u8], O>) -> io::Result<&'a usize>,
+        from_slice: impl Fn(&mut SliceReader<O>) -> Result<&'a usize, Error>,
+    ) {
+        let mut reader = BitReader::new(&self.coded[..], order);
+        let mut slice = SliceReader::new(&self.coded, order);
+        loop {
+            let symbol = from_slice(&mut slice).map_err(|error| io::Error::from(error).kind());
+            assert_eq!(symbol, from_reader(&mut reader).map_err(|error| error.kind()));
+            assert_eq!(slice.position(), reader.position());
+            if symbol.is_err() {
+                break;
+            }
+        }
+    }
+
+    /// Giving several symbols one name changes no word, and the name encodes as the first of them.
+    fn with_duplicates(&self, book: &Codebook<usize>, order: impl BitOrder) {
+        let name = |symbol: &usize| (symbol % 5) << 7;
+        let names = book.symbols().iter().map(name);
+        let merged = Codebook::from_table_with_duplicates(book.length_counts(), names).unwrap();
+        let mut original = SliceReader::new(&self.coded, order);
+        let mut renamed = original.clone();
+        while let Ok(symbol) = book.decode_slice(&mut original) {
+            assert_eq!(merged.decode_slice(&mut renamed), Ok(&name(symbol)));
+            let first = book.words().find(|(other, _)| name(other) == name(symbol));
+            assert_eq!(merged.word(&name(symbol)), first.map(|(_, word)| word));
+        }
+        assert!(merged.decode_slice(&mut renamed).is_err());
     }
 
     /// Each symbol decoded is the one whose word comes next, and encodes to the same bits.
@@ -123,9 +160,20 @@ fn from_counts(counts: &[u64], limit: u8) -> (Option<Codebook<usize>>, Tree<usiz
         Err(Error::TooLong { .. }) => assert!(limit > MAX_LENGTH),
         Err(error) => assert!(!fits, "{error}"),
     }
+    check_reserving(&map, &weights, limit);
     let book = Codebook::from_counts(map, limit).ok();
     assert_eq!(book.is_some(), fits && limit <= MAX_LENGTH);
     (book, tree)
+}
+
+/// A code without the all-ones word costs what a code with one more, weightless symbol does.
+fn check_reserving(counts: &BTreeMap<usize, u64>, weights: &[u128], limit: u8) {
+    let book = Codebook::from_counts_reserving_all_ones(counts.clone(), limit);
+    assert_eq!(book.is_ok(), limit <= MAX_LENGTH && (weights.len() as u64) < 1 << limit);
+    let Ok(book) = book else { return };
+    assert!(book.words().all(|(_, word)| word.length() <= limit && word.to_string().contains('0')));
+    let costs = book.words().map(|(s, word)| u128::from(counts[s]) * u128::from(word.length()));
+    assert_eq!(costs.sum::<u128>(), package_merge_cost(&[&[0], weights].concat(), limit));
 }
 
 fn huffman_cost(weights: &[u128]) -> u128 {
