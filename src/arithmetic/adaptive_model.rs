@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::{iter, ops::Range};
 
 use super::model::check_alphabet;
-use super::{Error, MAX_TOTAL, Model};
+use super::{Error, MAX_SYMBOLS, MAX_TOTAL, Model};
 
 /// What a symbol gains each time it occurs. All start at 1, so unseen ones soon cost little.
 const INCREMENT: u32 = 32;
@@ -52,11 +52,8 @@ impl<S: Ord> AdaptiveModel<S> {
     ///
     /// [`Error::NoSymbols`] or [`Error::TooManySymbols`].
     pub fn new(alphabet: impl IntoIterator<Item = S>) -> Result<Self, Error> {
-        let mut symbols: Vec<S> = alphabet.into_iter().collect();
-        symbols.sort_unstable();
-        symbols.dedup();
+        let symbols = distinct(alphabet.into_iter())?;
         let size = symbols.len();
-        check_alphabet(size)?;
         let limit = (size as u32 * LIMIT_PER_SYMBOL).clamp(MIN_LIMIT, MAX_TOTAL);
         let mut model = Self { symbols, counts: vec![1; size], sums: Vec::new(), total: 0, limit };
         model.add_up();
@@ -72,6 +69,25 @@ impl<S: Ord> AdaptiveModel<S> {
             if let Some(parent) = self.sums.get_mut(i + lowest_bit(i)) {
                 *parent += sum;
             }
+        }
+    }
+}
+
+/// The symbols in ascending order, each once. They are taken in batches, so that an alphabet far
+/// over the maximum, such as `0..n` for a hostile `n`, is refused before it fills the memory.
+fn distinct<S: Ord>(mut alphabet: impl Iterator<Item = S>) -> Result<Vec<S>, Error> {
+    const BATCH: usize = 2 * MAX_SYMBOLS;
+    let mut symbols = Vec::new();
+    loop {
+        let before = symbols.len();
+        symbols.extend(alphabet.by_ref().take(BATCH));
+        let ended = symbols.len() - before < BATCH;
+        symbols.sort_unstable();
+        symbols.dedup();
+        check_alphabet(symbols.len())?;
+        if ended {
+            symbols.shrink_to_fit();
+            return Ok(symbols);
         }
     }
 }

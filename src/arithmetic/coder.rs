@@ -9,6 +9,9 @@ use super::{Error, MAX_TOTAL, Model};
 /// The range is at least 2^11 times any total, so rounding costs a symbol under 0.001 bits.
 const BITS: u32 = 36;
 
+/// The buffer is zeroed this many bytes at a time, so that few symbols have to extend it.
+const BUFFER_STEP: usize = 256;
+
 const _: () = assert!(MAX_TOTAL.ilog2() < MAX_HALVINGS, "a symbol is written or read in one step");
 
 /// A model's total, laid over a coder's range. What is left over at the top is never used.
@@ -53,8 +56,9 @@ impl Encoder {
     ///
     /// # Errors
     ///
-    /// [`Error::UnknownSymbol`], or from a faulty model [`Error::InvalidTotal`] or
-    /// [`Error::InvalidInterval`]. The encoder and the model are then unchanged.
+    /// [`Error::UnknownSymbol`], [`Error::OutOfMemory`], or from a faulty model
+    /// [`Error::InvalidTotal`] or [`Error::InvalidInterval`]. The encoder and the model are then
+    /// unchanged.
     pub fn encode<M: Model + ?Sized>(
         &mut self,
         model: &mut M,
@@ -63,7 +67,7 @@ impl Encoder {
         let scale = Scale::new(model.total(), self.coder.range())?;
         let interval = model.interval(symbol).ok_or(Error::UnknownSymbol)?;
         let (start, width) = scale.units(interval.clone(), interval.start)?;
-        self.make_room();
+        self.make_room()?;
         self.coder.narrow(start, width);
         self.coder.write(&mut self.buffer);
         model.update(symbol);
@@ -72,16 +76,31 @@ impl Encoder {
 
     /// Ends the message, which costs about one byte, and returns it. It may be empty.
     pub fn finish(mut self) -> Vec<u8> {
-        self.make_room();
-        self.coder.finish(&mut self.buffer).expect("room was just made").to_vec()
+        // The room for the end was made with the last symbol. With no symbols there is no buffer,
+        // and the message is empty.
+        let Some(message) = self.coder.finish(&mut self.buffer) else { return Vec::new() };
+        let (len, mut exact) = (message.len(), Vec::new());
+        if exact.try_reserve_exact(len).is_ok() {
+            exact.extend_from_slice(message);
+            return exact;
+        }
+        // With no memory for a copy, the buffer will do. The message starts at its second byte.
+        self.buffer.truncate(1 + len);
+        self.buffer.remove(0);
+        self.buffer
     }
 
+    /// Makes room for one more symbol and for the end after it, so that `finish` needs no memory.
     #[inline]
-    fn make_room(&mut self) {
-        let needed = self.coder.room_needed();
+    fn make_room(&mut self) -> Result<(), Error> {
+        let needed = self.coder.room_needed() + MAX_HALVINGS.div_ceil(8) as usize;
         if self.buffer.len() < needed {
-            self.buffer.resize(needed.next_multiple_of(256), 0);
+            let len = needed.next_multiple_of(BUFFER_STEP);
+            let reserved = self.buffer.try_reserve(len - self.buffer.len());
+            reserved.map_err(|_| Error::OutOfMemory { len })?;
+            self.buffer.resize(len, 0);
         }
+        Ok(())
     }
 }
 

@@ -12,7 +12,7 @@ pub enum Error {
     NoSymbols,
     /// The alphabet is larger than [`MAX_SYMBOLS`].
     TooManySymbols {
-        /// The number of symbols.
+        /// The number of symbols, or as many as were counted before giving up on an iterator.
         symbols: usize,
     },
     /// The model has no interval for the symbol to encode.
@@ -33,6 +33,11 @@ pub enum Error {
     },
     /// No encoder writes this message with these models and this number of symbols.
     InvalidMessage,
+    /// There is no memory for a longer message.
+    OutOfMemory {
+        /// How many bytes the encoder needed.
+        len: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -50,18 +55,21 @@ impl fmt::Display for Error {
                 write!(f, "the model gave the wrong interval {start}..{end} of {total}")
             }
             Self::InvalidMessage => f.write_str("the message is damaged or has another model"),
+            Self::OutOfMemory { len } => write!(f, "no memory for a message of {len} bytes"),
         }
     }
 }
 
 impl core::error::Error for Error {}
 
-/// [`Error::InvalidMessage`] becomes `InvalidData`, and all others `InvalidInput`.
+/// [`Error::InvalidMessage`] becomes `InvalidData`, [`Error::OutOfMemory`] `OutOfMemory`, and all
+/// others `InvalidInput`.
 #[cfg(feature = "std")]
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         match error {
             Error::InvalidMessage => Self::new(std::io::ErrorKind::InvalidData, error),
+            Error::OutOfMemory { .. } => Self::new(std::io::ErrorKind::OutOfMemory, error),
             _ => Self::new(std::io::ErrorKind::InvalidInput, error),
         }
     }

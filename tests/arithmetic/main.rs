@@ -5,6 +5,7 @@
 mod coder;
 mod corpus;
 mod format;
+mod memory;
 mod models;
 mod streams;
 mod support;
