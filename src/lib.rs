@@ -150,3 +150,7 @@ struct Readme;
 #[cfg(all(doctest, feature = "parallel"))]
 #[doc = include_str!("../docs/large-files.md")]
 struct LargeFiles;
+
+#[cfg(all(doctest, feature = "std"))]
+#[doc = include_str!("../docs/toolkit.md")]
+struct Toolkit;
