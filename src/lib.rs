@@ -102,6 +102,7 @@ extern crate std;
 pub mod arithmetic;
 mod backend;
 pub mod bits;
+mod block;
 mod buffer;
 pub mod code;
 #[cfg(feature = "codec")]

@@ -7,8 +7,9 @@ use byteorder::{ByteOrder, LittleEndian};
 use super::context::ContextModel;
 use super::passes::{Decoding, Encoding, LANES, Learning, Pass};
 use super::range::{RangeDecoder, RangeEncoder};
+use crate::block::{Damage, Kind};
 use crate::buffer::Scratch;
-use crate::{Backend, Order};
+use crate::{Backend, Order, huffman};
 
 /// Below this length one coder does it all, as the others would cost about 12 bytes.
 const MIN_INTERLEAVED: usize = 4096;
@@ -56,13 +57,32 @@ impl BlockCoder {
         Some(end)
     }
 
+    /// Fills `plain` from the payload of a block of any kind that an arithmetic stream has. Those
+    /// that the range coder did not write are left to `others`.
+    pub(crate) fn decode_block(
+        &mut self,
+        kind: Kind,
+        payload: &[u8],
+        plain: &mut [u8],
+        others: &mut huffman::Reader,
+    ) -> Result<(), Damage> {
+        if kind == Kind::Arithmetic {
+            return self.decode(payload, plain).ok_or(Damage::Payload);
+        }
+        others.block(kind, payload, plain)?;
+        if kind != Kind::Noise {
+            self.learn(plain);
+        }
+        Ok(())
+    }
+
     /// Leaves the model as `encode` would, for a block that was stored instead.
-    pub(crate) fn learn(&mut self, plain: &[u8]) {
+    fn learn(&mut self, plain: &[u8]) {
         run(&mut self.model, plain, Learning);
     }
 
     /// Fills `plain`. `None` unless `coded` is exactly the coding of what it decodes to.
-    pub(crate) fn decode(&mut self, coded: &[u8], plain: &mut [u8]) -> Option<()> {
+    fn decode(&mut self, coded: &[u8], plain: &mut [u8]) -> Option<()> {
         let lanes = lane_count(plain.len());
         let (lengths, mut rest) = coded.split_at_checked((lanes - 1) * LENGTH_BYTES)?;
         let mut coders = [RangeDecoder::new(&[])?; LANES];

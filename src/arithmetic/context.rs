@@ -2,11 +2,11 @@
 
 use core::{array, hint::black_box};
 
-use super::kernels::Simd;
+use super::kernels::{Simd, SimdProvider};
 use super::nibble::{Bounds, Nibble};
 use super::passes::Pass;
 use super::tables::{Half, Storage};
-use crate::backend::Isa;
+use crate::backend::dispatch;
 use crate::{Backend, Order};
 
 pub(super) struct ContextModel {
@@ -32,15 +32,7 @@ impl ContextModel {
         if bytes.is_empty() {
             return pass;
         }
-        match self.backend.0 {
-            Isa::Portable(cpu) => self.run_on::<N, P>(cpu, bytes, pass),
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(cpu) => self.run_on::<N, P>(cpu, bytes, pass),
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(cpu) => self.run_on::<N, P>(cpu.avx2(), bytes, pass),
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Isa::Neon(cpu) => self.run_on::<N, P>(cpu, bytes, pass),
-        }
+        dispatch!(self.backend, |cpu| self.run_on::<N, P>(cpu.simd(), bytes, pass))
     }
 
     fn run_on<const N: usize, P: Pass>(
@@ -62,7 +54,7 @@ impl ContextModel {
         bytes: &[P::Byte],
         pass: P,
     ) -> P {
-        simd.vectorize(
+        simd.range_coding(
             #[inline(always)]
             move || self.walk::<ORDER, N, P>(simd, bytes, pass),
         )

@@ -45,6 +45,7 @@ mod static_model;
 // What the streams use. The range coder serves the public parts too.
 mod block;
 mod context;
+mod encoder;
 mod kernels;
 mod nibble;
 mod noise;
@@ -55,7 +56,8 @@ mod tables;
 pub use adaptive_model::AdaptiveModel;
 pub(crate) use block::BlockCoder;
 pub use coder::{Decoder, Encoder};
+pub(crate) use encoder::Encoder as BlockEncoder;
 pub use error::Error;
 pub use model::{MAX_SYMBOLS, MAX_TOTAL, Model};
-pub(crate) use noise::{TRIAL_LEN, looks_like_noise};
+pub(crate) use noise::TRIAL_LEN;
 pub use static_model::StaticModel;

@@ -1,10 +1,12 @@
 //! Which instruction set the kernels use.
 
 mod kernels;
+mod list;
 
 use core::{fmt, str::FromStr};
 
 pub(crate) use kernels::*;
+pub(crate) use list::{back_ends, dispatch, kernel_modules};
 
 /// A set of kernels that this CPU can run.
 ///
@@ -24,46 +26,18 @@ pub(crate) use kernels::*;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Backend(pub(crate) Isa);
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Isa {
-    Portable(Portable),
-    #[cfg(target_arch = "x86_64")]
-    Avx2(Avx2),
-    #[cfg(target_arch = "x86_64")]
-    Avx512(Avx512),
-    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-    Neon(Neon),
-}
-
 impl Backend {
     /// Safe Rust that runs everywhere.
     pub const PORTABLE: Self = Self(Isa::Portable(Portable));
 
     /// The back ends that this CPU can run, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        let candidates = [
-            Some(Isa::Portable(Portable)),
-            #[cfg(target_arch = "x86_64")]
-            Avx2::detect().map(Isa::Avx2),
-            #[cfg(target_arch = "x86_64")]
-            Avx512::detect().map(Isa::Avx512),
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Neon::detect().map(Isa::Neon),
-        ];
-        candidates.into_iter().flatten().map(Self)
+        Isa::detect().map(Self)
     }
 
     /// `portable`, `avx2`, `avx512` or `neon`. [`str::parse`] is the inverse.
     pub fn name(self) -> &'static str {
-        match self.0 {
-            Isa::Portable(_) => "portable",
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(_) => "avx2",
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(_) => "avx512",
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Isa::Neon(_) => "neon",
-        }
+        self.0.name()
     }
 }
 

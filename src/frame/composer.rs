@@ -7,18 +7,17 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::check::Check;
 use super::element::{
-    Block, CHECK_LEN, Element, INDEX, INDEX_ENTRIES, INDEXED_END_LEN, Kind, MAX_BLOCK_HEAD,
+    Block, CHECK_LEN, Element, INDEX, INDEX_ENTRIES, INDEXED_END_LEN, MAX_BLOCK_HEAD,
 };
-use super::fields::{Head, varint_len};
+use super::fields::varint_len;
 use super::header::Header;
-#[cfg(feature = "arithmetic")]
-use crate::arithmetic;
+use crate::EncoderOptions;
+use crate::block::{self, BlockEncoder, Draft, Kind};
 use crate::buffer::Queue;
-use crate::{EncoderOptions, Level, Method, huffman};
 
 pub(crate) struct Composer {
     header: Header,
-    coder: Coder,
+    coder: Box<dyn BlockEncoder>,
     chain: Check,
     /// The plain bytes of the stream so far.
     position: u64,
@@ -28,24 +27,10 @@ pub(crate) struct Composer {
     index: Option<Vec<u64>>,
 }
 
-enum Coder {
-    Huffman(Box<huffman::BlockEncoder>),
-    #[cfg(feature = "arithmetic")]
-    Arithmetic(Box<arithmetic::BlockCoder>),
-}
-
 impl Composer {
     pub(crate) fn new(options: &EncoderOptions) -> Self {
         let header = Header::new(options);
-        let coder = match options.method {
-            Method::Huffman => {
-                Coder::Huffman(Box::new(huffman::BlockEncoder::new(options, header.block_size)))
-            }
-            #[cfg(feature = "arithmetic")]
-            Method::Arithmetic(order) => {
-                Coder::Arithmetic(Box::new(arithmetic::BlockCoder::new(order, options.backend)))
-            }
-        };
+        let coder = block::encoder(options, header.block_size);
         let (chain, index) = (Check::seed(&header, 0), options.index.then(Vec::new));
         Self { header, coder, chain, position: 0, offset: 0, index }
     }
@@ -81,11 +66,9 @@ impl Composer {
     /// Composes one block for `plain`, or several where the coder prefers that.
     pub(crate) fn blocks(&mut self, mut plain: &[u8], ends_message: bool, out: &mut Queue) {
         self.start(out);
-        let mut previous = None;
         loop {
-            let (len, treatment) = self.coder.next_block(plain, previous);
-            previous =
-                Some(self.block(&plain[..len], treatment, ends_message && len == plain.len(), out));
+            let len = if plain.is_empty() { 0 } else { self.coder.next_len(plain) };
+            self.block(&plain[..len], ends_message && len == plain.len(), out);
             plain = &plain[len..];
             if plain.is_empty() {
                 return;
@@ -123,36 +106,21 @@ impl Composer {
         }
     }
 
-    fn block(
-        &mut self,
-        plain: &[u8],
-        treatment: Treatment,
-        ends_message: bool,
-        out: &mut Queue,
-    ) -> Kind {
+    fn block(&mut self, plain: &[u8], ends_message: bool, out: &mut Queue) {
         // Checking first draws the block into the cache, in the order that prefetchers like.
         if self.header.checksums {
             self.chain = self.chain.over(plain);
         }
-        let mut block = Block {
-            kind: Kind::STORED,
-            plain_len: plain.len(),
-            payload_len: plain.len(),
-            ends_message,
-        };
-        let coded = match treatment {
-            Treatment::Code => self.put_coded(&mut block, plain, out),
-            Treatment::Store(kind) => {
-                block.kind = kind;
-                None
-            }
-        };
-        let head = coded.unwrap_or_else(|| {
-            let head = Element::Block(block).head();
-            self.put(head.bytes(), out);
-            self.put(plain, out);
-            head
-        });
+        // The head's length depends on the payload's, and rarely differs from this guess.
+        let likely_head = 1 + varint_len(plain.len()) + varint_len(plain.len() / 2);
+        let mut draft = Draft::new(out, plain, likely_head);
+        let kind =
+            if plain.is_empty() { Kind::Stored } else { self.coder.encode(plain, &mut draft) };
+        let payload_len = draft.payload_len();
+        let block = Block { kind, plain_len: plain.len(), payload_len, ends_message };
+        let head = Element::Block(block).head();
+        draft.commit(head.bytes());
+        self.offset += (head.bytes().len() + payload_len) as u64;
         if self.header.checksums {
             self.chain = self.chain.over(head.bytes());
             self.put(&self.chain.0.to_le_bytes(), out);
@@ -162,29 +130,6 @@ impl Composer {
             self.index.iter_mut().for_each(|index| index.push(self.offset));
             self.restart();
         }
-        block.kind
-    }
-
-    /// Puts a coded block's head and payload and updates `block`, unless it is better stored.
-    #[inline]
-    fn put_coded(&mut self, block: &mut Block, plain: &[u8], out: &mut Queue) -> Option<Head> {
-        // glibc returns its heap to the system when twice the largest block that it has freed lies
-        // unused. Capacity that is never touched thus spares a fresh encoder most page faults.
-        out.reserve(2 * plain.len());
-        // The head's length depends on the payload's, and rarely differs from this guess.
-        let guess = 1 + varint_len(plain.len()) + varint_len(plain.len() / 2);
-        (block.kind, block.payload_len) = self.coder.encode(plain, out, guess)?;
-        let head = Element::Block(*block).head();
-        let head_len = head.bytes().len();
-        // Both coders ask for enough space beyond their payload for the longest head.
-        let space = out.spare(head_len.max(guess) + block.payload_len);
-        if head_len != guess {
-            space.copy_within(guess..guess + block.payload_len, head_len);
-        }
-        space[..head_len].copy_from_slice(head.bytes());
-        out.commit(head_len + block.payload_len);
-        self.offset += (head_len + block.payload_len) as u64;
-        Some(head)
     }
 
     fn unchained(&mut self, element: Element, payload: &[u8], out: &mut Queue) {
@@ -203,68 +148,14 @@ impl Composer {
 
     fn restart(&mut self) {
         self.chain = Check::seed(&self.header, self.position);
-        match &mut self.coder {
-            Coder::Huffman(coder) => coder.restart(),
-            #[cfg(feature = "arithmetic")]
-            Coder::Arithmetic(coder) => coder.reset(),
-        }
-    }
-}
-
-/// What is done with a block's bytes.
-enum Treatment {
-    Code,
-    Store(Kind),
-}
-
-impl Coder {
-    /// How much of `plain` the next block takes, and how. `previous` is the kind of the block
-    /// that took the bytes before it in the same run.
-    #[inline]
-    fn next_block(&self, plain: &[u8], previous: Option<Kind>) -> (usize, Treatment) {
-        match (self, previous) {
-            _ if plain.is_empty() => (0, Treatment::Store(Kind::STORED)),
-            (Self::Huffman(coder), _) => (coder.next_block_len(plain), Treatment::Code),
-            #[cfg(feature = "arithmetic")]
-            (Self::Arithmetic(_), None) if arithmetic::looks_like_noise(plain) => {
-                (arithmetic::TRIAL_LEN, Treatment::Code)
-            }
-            #[cfg(feature = "arithmetic")]
-            (Self::Arithmetic(_), Some(Kind::STORED)) => {
-                (plain.len(), Treatment::Store(Kind::Noise))
-            }
-            #[cfg(feature = "arithmetic")]
-            (Self::Arithmetic(_), _) => (plain.len(), Treatment::Code),
-        }
-    }
-
-    /// Codes into the spare space of `out` after `skip` bytes. Gives the kind and the payload's
-    /// length, or `None` for a stored block.
-    fn encode(&mut self, plain: &[u8], out: &mut Queue, skip: usize) -> Option<(Kind, usize)> {
-        match self {
-            Self::Huffman(coder) => {
-                coder.encode(plain, out, skip).map(|(coding, len)| (Kind::Huffman(coding), len))
-            }
-            #[cfg(feature = "arithmetic")]
-            Self::Arithmetic(coder) => {
-                let space = out.spare(MAX_BLOCK_HEAD + plain.len());
-                coder
-                    .encode(plain, &mut space[skip..][..plain.len() - 1])
-                    .map(|len| (Kind::Arithmetic, len))
-            }
-        }
+        self.coder.restart();
     }
 }
 
 /// The longest stream that `len` plain bytes with no flush can give.
 pub(crate) fn max_stream_len(options: &EncoderOptions, len: usize) -> usize {
     let header = Header::new(options);
-    let shortest_block = header.block_size.min(match (options.method, options.level) {
-        (Method::Huffman, Level::Default) => usize::MAX,
-        (Method::Huffman, Level::Best) => huffman::MIN_PIECE,
-        #[cfg(feature = "arithmetic")]
-        (Method::Arithmetic(_), _) => arithmetic::TRIAL_LEN,
-    });
+    let shortest_block = header.block_size.min(block::shortest_len(options));
     let framing = MAX_BLOCK_HEAD + CHECK_LEN;
     let entries = if options.index { len / header.span } else { 0 };
     let index = 8 * entries + framing * entries.div_ceil(INDEX_ENTRIES);

@@ -4,8 +4,8 @@
 
 use super::fields::{Fields, Halt, Head};
 use super::header::Header;
-use crate::huffman::{Coding, MAX_EXCESS};
-use crate::{Error, Method};
+use crate::Error;
+use crate::block::{Kind, MAX_EXCESS};
 
 pub(crate) const CHECK_LEN: usize = 4;
 
@@ -21,36 +21,10 @@ pub(crate) const INDEX_ENTRIES: usize = 128;
 /// The size of the end mark that follows an index.
 pub(crate) const INDEXED_END_LEN: usize = 17 + CHECK_LEN;
 
-const ARITHMETIC: u8 = 3;
-const NOISE: u8 = 0x0C;
 const LAST_SKIPPABLE: u8 = 0x77;
 const INDEXED_END: u8 = 0x7E;
 const END: u8 = 0x7F;
 const END_OF_MESSAGE: u8 = 0x80;
-
-/// How a block's payload is coded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// The codings of a Huffman stream. An arithmetic stream shares only the stored one.
-    Huffman(Coding),
-    Arithmetic,
-    /// Stored in an arithmetic stream, and not learned by its model.
-    Noise,
-}
-
-impl Kind {
-    pub(crate) const STORED: Self = Self::Huffman(Coding::Stored);
-
-    /// The payload's length, where the head does not state it.
-    #[inline]
-    fn implied_len(self, plain_len: usize) -> Option<usize> {
-        match self {
-            Self::Huffman(Coding::Stored) | Self::Noise => Some(plain_len),
-            Self::Huffman(Coding::Run) => Some(1),
-            _ => None,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Block {
@@ -95,12 +69,7 @@ impl Element {
         let mut head = Head::default();
         match *self {
             Self::Block(Block { kind, plain_len, payload_len, ends_message }) => {
-                let tag = match kind {
-                    Kind::Huffman(coding) => coding.kind(),
-                    Kind::Arithmetic => ARITHMETIC,
-                    Kind::Noise => NOISE,
-                };
-                head.put(&[tag | if ends_message { END_OF_MESSAGE } else { 0 }]);
+                head.put(&[kind as u8 | if ends_message { END_OF_MESSAGE } else { 0 }]);
                 head.put_varint(plain_len as u64);
                 if kind.implied_len(plain_len).is_none() {
                     head.put_varint(payload_len as u64);
@@ -141,16 +110,11 @@ impl Element {
             }
             tag => {
                 let kind = tag & !END_OF_MESSAGE;
-                let kind = match (Coding::from_kind(kind), header.method == Method::Huffman) {
-                    (Some(coding), true) | (Some(coding @ Coding::Stored), false) => {
-                        Kind::Huffman(coding)
-                    }
-                    (None, false) if kind == ARITHMETIC => Kind::Arithmetic,
-                    (None, false) if kind == NOISE => Kind::Noise,
-                    _ => return Err(Error::UnknownBlockKind { offset, kind }.into()),
-                };
+                let kind = Kind::from_tag(kind)
+                    .filter(|kind| kind.occurs_in(header.method))
+                    .ok_or(Error::UnknownBlockKind { offset, kind })?;
                 let plain_len = fields.length(header.block_limit(position))?;
-                if plain_len == 0 && kind != Kind::STORED {
+                if plain_len == 0 && kind != Kind::Stored {
                     return Err(Error::InvalidHeader { offset }.into());
                 }
                 let payload_len = match kind.implied_len(plain_len) {

@@ -3,39 +3,22 @@
 use alloc::boxed::Box;
 
 use super::check::Check;
-use super::element::{Block, Element, Kind};
+use super::element::Element;
 use super::fields::Halt;
-use super::header::Header;
 use super::place::{Content, Place, Stream, Unit};
-#[cfg(feature = "arithmetic")]
-use crate::arithmetic;
-use crate::huffman::{self, Damage};
-use crate::{DecoderOptions, Error, Method, TrainedTable};
+use crate::block::{self, Damage};
+use crate::{DecoderOptions, Error};
 
 pub(crate) struct Parser {
     place: Place,
     chain: Check,
-    coders: Box<Coders>,
-}
-
-/// They outlive a stream, so that a run of tiny streams allocates nothing.
-struct Coders {
-    table: Option<TrainedTable>,
-    huffman: huffman::BlockDecoder,
-    #[cfg(feature = "arithmetic")]
-    arithmetic: [arithmetic::BlockCoder; 3],
+    blocks: Box<block::Decoder>,
 }
 
 impl Parser {
     pub(crate) fn new(options: DecoderOptions) -> Self {
-        let coders = Coders {
-            table: options.table,
-            huffman: huffman::BlockDecoder::new(options.backend),
-            #[cfg(feature = "arithmetic")]
-            arithmetic: [crate::Order::Zero, crate::Order::One, crate::Order::Two]
-                .map(|order| arithmetic::BlockCoder::new(order, options.backend)),
-        };
-        Self { place: Place::default(), chain: Check(0), coders: Box::new(coders) }
+        let blocks = Box::new(block::Decoder::new(options.backend, options.table));
+        Self { place: Place::default(), chain: Check(0), blocks }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -94,7 +77,7 @@ impl Parser {
         let offset = self.place.offset;
         let (head, rest) = input[..unit.len].split_at(unit.head_len);
         let (payload, stored) = rest.split_at(block.payload_len);
-        self.coders.decode(stream.header.method, &block, payload, plain).map_err(|damage| {
+        self.blocks.decode(stream.header.method, block.kind, payload, plain).map_err(|damage| {
             match damage {
                 Damage::Table(fault) => Error::InvalidTable { offset, fault },
                 Damage::Payload => Error::InvalidPayload { offset },
@@ -105,7 +88,7 @@ impl Parser {
         }
         if stream.advance(plain.len()) {
             self.chain = stream.seed();
-            self.coders.restart(&stream.header);
+            self.blocks.restart(stream.header.method, stream.header.table_id.is_some());
         }
         self.place.offset += unit.len as u64;
         Ok(())
@@ -126,7 +109,7 @@ impl Parser {
     /// Gets ready for the blocks that follow a restart point of `stream`.
     fn enter(&mut self, stream: &Stream) -> Result<(), Error> {
         let offset = stream.start;
-        match (stream.header.table_id, self.coders.table.as_ref().map(TrainedTable::id)) {
+        match (stream.header.table_id, self.blocks.table_id()) {
             (Some(id), None) => return Err(Error::MissingTable { offset, id }),
             (Some(id), Some(given)) if id != given => {
                 return Err(Error::WrongTable { offset, id, given });
@@ -134,44 +117,7 @@ impl Parser {
             _ => {}
         }
         self.chain = stream.seed();
-        self.coders.restart(&stream.header);
+        self.blocks.restart(stream.header.method, stream.header.table_id.is_some());
         Ok(())
-    }
-}
-
-impl Coders {
-    fn restart(&mut self, header: &Header) {
-        match header.method {
-            Method::Huffman => self.huffman.restart(header.table_id.and(self.table.as_ref())),
-            #[cfg(feature = "arithmetic")]
-            Method::Arithmetic(order) => self.arithmetic[order as usize].reset(),
-        }
-    }
-
-    #[inline]
-    fn decode(
-        &mut self,
-        method: Method,
-        block: &Block,
-        payload: &[u8],
-        plain: &mut [u8],
-    ) -> Result<(), Damage> {
-        match (method, block.kind) {
-            _ if plain.is_empty() => Ok(()),
-            (Method::Huffman, Kind::Huffman(coding)) => self.huffman.decode(coding, payload, plain),
-            #[cfg(feature = "arithmetic")]
-            (Method::Arithmetic(order), Kind::Arithmetic) => {
-                self.arithmetic[order as usize].decode(payload, plain).ok_or(Damage::Payload)
-            }
-            #[cfg(feature = "arithmetic")]
-            (Method::Arithmetic(order), Kind::STORED | Kind::Noise) => {
-                plain.copy_from_slice(payload);
-                if block.kind == Kind::STORED {
-                    self.arithmetic[order as usize].learn(plain);
-                }
-                Ok(())
-            }
-            _ => Err(Damage::Payload),
-        }
     }
 }

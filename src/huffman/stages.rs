@@ -6,11 +6,11 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::hint::black_box;
 
+use super::format::rotation::Rotation;
+use super::format::table::Table;
+use super::format::{packed, sliced};
+use super::heuristics::{Histogram, Survey, flat_lengths};
 use super::kernels::with_kernels;
-use super::survey::Survey;
-use super::table::Table;
-use super::tally::Tally;
-use super::{packed, sliced};
 use crate::buffer::Scratch;
 use crate::{Backend, Level};
 
@@ -30,8 +30,8 @@ pub struct Stages {
 
 impl Stages {
     pub fn new(backend: Backend, plain: &[u8]) -> Self {
-        let counts = Tally::of_short(plain).counts;
-        let table = Table::from_lengths(sliced::flat_lengths(&counts));
+        let counts = Histogram::of_short(plain).counts;
+        let table = Table::from_lengths(flat_lengths(&counts));
         let mut stages = Self {
             backend,
             plain: plain.to_vec(),
@@ -51,7 +51,7 @@ impl Stages {
 
     pub fn histogram(&mut self, level: Level) {
         let mut survey = Survey::EMPTY;
-        with_kernels!(self.backend, |_| survey.count(&self.plain, level, false));
+        with_kernels!(self.backend, |_| survey.count(&self.plain, level, Rotation::None));
         black_box(&survey);
     }
 
@@ -60,7 +60,7 @@ impl Stages {
     }
 
     pub fn flat_lengths(&mut self) {
-        black_box(with_kernels!(self.backend, |_| sliced::flat_lengths(black_box(&self.counts))));
+        black_box(with_kernels!(self.backend, |_| flat_lengths(black_box(&self.counts))));
     }
 
     pub fn partition(&mut self) -> &[u8] {

@@ -5,7 +5,7 @@ use core::fmt;
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::table::Table;
+use crate::huffman::format::table::Table;
 
 const MAGIC: [u8; 3] = *b"\xF5HT";
 const VERSION: u8 = 1;

@@ -1,4 +1,4 @@
-//! A table is one AVX2 register, so AVX-512 has nothing to add and uses these kernels too.
+//! The kernels on AVX2: a table is one register.
 
 #![allow(unsafe_code)]
 

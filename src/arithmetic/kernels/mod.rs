@@ -1,12 +1,19 @@
 //! Arithmetic on sixteen 16-bit numbers at once, for each instruction set.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod neon;
-mod portable;
+crate::backend::kernel_modules!();
 
 use crate::backend::Cpu;
+
+/// Which kernels a back end runs. One that implements [`Simd`] runs its own.
+pub(super) trait SimdProvider {
+    fn simd(self) -> impl Simd;
+}
+
+impl<S: Simd> SimdProvider for S {
+    fn simd(self) -> impl Simd {
+        self
+    }
+}
 
 /// Operations that work element by element, and give the same result on every back end.
 pub(super) trait Simd: Cpu {

@@ -7,7 +7,7 @@ use core::arch::x86_64::*;
 use super::shuffles::{
     EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, PARTITION, RAISE_PAIRS, SPREAD_PAIRS,
 };
-use super::{ByteSet, Kernels, Window, Word, window, window_mut};
+use super::{BitmapWord, ByteSet, Kernels, Window, window, window_mut};
 use crate::backend::Avx2;
 
 /// Evaluates `$half` for each half of a chunk. A closure would not inherit the CPU features.
@@ -101,7 +101,7 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
-    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> Self::Chunk {
+    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
         let bits = u64::from_le_bytes(*bits);
         // SAFETY: `self` proves the instructions.
         unsafe {
@@ -118,7 +118,7 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
-    fn merge_repeated(self, bits: &Word, zero: u8, ones: &Window) -> Self::Chunk {
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
         let bits = u64::from_le_bytes(*bits);
         // SAFETY: `self` proves the instructions.
         unsafe {

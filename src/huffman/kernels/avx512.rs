@@ -8,7 +8,7 @@ use core::arch::asm;
 use core::arch::x86_64::*;
 
 use super::shuffles::{EACH_BIT, FIELD_STARTS, GATHER_FIELDS, SPREAD_PAIRS, UNZIP, ZIP};
-use super::{ByteSet, Kernels, Window, Word, window};
+use super::{BitmapWord, ByteSet, Kernels, Window, window};
 use crate::backend::Avx512;
 
 /// The truth table of `if a { b } else { c }` for `ternarylogic`.
@@ -70,7 +70,7 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
-    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> __m512i {
+    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> __m512i {
         // SAFETY: `self` proves the instructions.
         unsafe {
             let (bits, zeros) = (load_mask(bits), self.load(zeros));
@@ -79,7 +79,7 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
-    fn merge_repeated(self, bits: &Word, zero: u8, ones: &Window) -> __m512i {
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> __m512i {
         // SAFETY: `self` proves the instructions.
         unsafe { expand(_mm512_set1_epi8(zero as i8), load_mask(bits), self.load(ones)) }
     }
@@ -150,7 +150,7 @@ impl Avx512 {
 /// population count, and the move from a general register slows a merge by a seventh on Zen 5.
 #[inline]
 #[target_feature(enable = "avx512bw")]
-fn load_mask(bits: &Word) -> __mmask64 {
+fn load_mask(bits: &BitmapWord) -> __mmask64 {
     let mask;
     // SAFETY: the attribute proves the instruction, and the type of `bits` its 8 bytes.
     unsafe {

@@ -4,14 +4,7 @@
 //! written once, and no length from a stream can steer it out of bounds. [`portable`] says what
 //! each primitive means; the other files are the same primitives in intrinsics.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod neon;
-mod portable;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+crate::backend::kernel_modules!();
 mod shuffles;
 #[cfg(test)]
 mod tests;
@@ -28,7 +21,7 @@ pub(super) const MAX_WIDTH: usize = CHUNK.ilog2() as usize;
 pub(super) type Window = [u8; CHUNK];
 
 /// The bits that steer a chunk, as they lie in a stream: a little-endian `u64`.
-pub(super) type Word = [u8; CHUNK / 8];
+pub(super) type BitmapWord = [u8; CHUNK / 8];
 
 /// One bit for each byte value, lowest bit first.
 pub(super) type ByteSet = [u8; 32];
@@ -56,11 +49,11 @@ pub(super) trait Kernels: Cpu {
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window);
 
     /// The inverse of [`Self::partition`].
-    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> Self::Chunk;
+    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk;
 
     /// [`Self::merge`] where every byte of `zeros` is `zero`.
     #[inline(always)]
-    fn merge_repeated(self, bits: &Word, zero: u8, ones: &Window) -> Self::Chunk {
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
         self.merge(bits, &[zero; CHUNK], ones)
     }
 
@@ -130,36 +123,32 @@ fn copy_short(from: &[u8], to: &mut [u8]) {
     to[..len].copy_from_slice(&from[..len]);
 }
 
-/// Evaluates `$work` in a function compiled for the CPU of `$kernels`. Whatever it calls gains only
-/// if it is `#[inline(always)]`.
+/// Evaluates `$work` in a function compiled for the CPU of `$kernels`, which a profile shows as
+/// `$name`. Whatever it calls gains only if it is `#[inline(always)]`.
 macro_rules! vectorize {
-    ($kernels:expr, $work:expr) => {
-        $crate::backend::Cpu::vectorize(
+    ($kernels:expr, $name:ident: $work:expr) => {
+        $crate::backend::Cpu::$name(
             $kernels,
             #[inline(always)]
             || $work,
         )
     };
+    ($kernels:expr, $work:expr) => {
+        $crate::huffman::kernels::vectorize!($kernels, vectorize: $work)
+    };
 }
 
 /// [`vectorize`], with `$kernels` bound to the back end's kernels.
 macro_rules! with_kernels {
-    ($backend:expr, |$kernels:pat_param| $work:expr) => {{
-        use $crate::backend::Isa;
-        match $backend.0 {
-            Isa::Portable(cpu) => with_kernels!(@on cpu, $kernels, $work),
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(cpu) => with_kernels!(@on cpu, $kernels, $work),
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(cpu) => with_kernels!(@on cpu, $kernels, $work),
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Isa::Neon(cpu) => with_kernels!(@on cpu, $kernels, $work),
-        }
-    }};
-    (@on $cpu:expr, $kernels:pat_param, $work:expr) => {{
-        let $kernels = $cpu;
-        $crate::huffman::kernels::vectorize!($cpu, $work)
-    }};
+    ($backend:expr, $name:ident: |$kernels:pat_param| $work:expr) => {
+        $crate::backend::dispatch!($backend, |cpu| {
+            let $kernels = cpu;
+            $crate::huffman::kernels::vectorize!(cpu, $name: $work)
+        })
+    };
+    ($backend:expr, |$kernels:pat_param| $work:expr) => {
+        $crate::huffman::kernels::with_kernels!($backend, vectorize: |$kernels| $work)
+    };
 }
 
 pub(super) use {vectorize, with_kernels};

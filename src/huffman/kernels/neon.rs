@@ -7,7 +7,7 @@ use core::arch::aarch64::*;
 use super::shuffles::{
     EACH_BIT, FIELD_STARTS, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, PARTITION, SPREAD_PAIRS,
 };
-use super::{ByteSet, Kernels, Window, Word, window, window_mut};
+use super::{BitmapWord, ByteSet, Kernels, Window, window, window_mut};
 use crate::backend::Neon;
 
 /// Evaluates `$lane` for each quarter of a chunk. A closure would not inherit the CPU features.
@@ -102,7 +102,7 @@ impl Kernels for Neon {
     }
 
     #[inline(always)]
-    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> Self::Chunk {
+    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
         let bits = u64::from_le_bytes(*bits);
         // SAFETY: `self` proves the instructions.
         unsafe {

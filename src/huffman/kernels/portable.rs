@@ -2,7 +2,7 @@
 
 use core::array::from_fn;
 
-use super::{ByteSet, CHUNK, Kernels, Window, Word, window};
+use super::{BitmapWord, ByteSet, CHUNK, Kernels, Window, window};
 use crate::backend::Portable;
 use crate::bits::{Lsb, Packer, Unpacker};
 
@@ -61,7 +61,7 @@ impl Kernels for Portable {
     }
 
     #[inline]
-    fn merge(self, bits: &Word, zeros: &Window, ones: &Window) -> Window {
+    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Window {
         let (mut chunk, mut taken) = ([0; CHUNK], 0);
         let eights = chunk.as_chunks_mut::<8>().0;
         for (i, (eight, steer)) in eights.iter_mut().zip(*bits).enumerate() {

@@ -1,5 +1,7 @@
 //! Index tables for the byte shuffles of the vector back ends.
 
+#![allow(dead_code, reason = "each back end uses some of them, and a target may have none")]
+
 use super::{CHUNK, MAX_WIDTH, Window};
 
 /// Keeps a row within one cache line.
@@ -54,18 +56,15 @@ pub(super) static FIELD_STARTS: Aligned<[Window; MAX_WIDTH + 1]> =
 
 /// By field width: the 16-bit factors that move each pair to the top of its lane, which stand in
 /// for the shift by lane that AVX2 lacks.
-#[cfg(target_arch = "x86_64")]
 pub(super) static RAISE_PAIRS: Aligned<[[u8; 16]; MAX_WIDTH + 1]> =
     table!(MAX_WIDTH + 1, 16, |width, i| {
         1_usize << (16 - 2 * width - i / 2 * 2 * width % 8) >> (i % 2 * 8)
     });
 
 /// The even places of 128, and the odd ones.
-#[cfg(target_arch = "x86_64")]
 pub(super) static UNZIP: Aligned<[Window; 2]> = table!(2, CHUNK, |odd, i| 2 * i + odd);
 
 /// The inverse of [`UNZIP`].
-#[cfg(target_arch = "x86_64")]
 pub(super) static ZIP: Aligned<[Window; 2]> =
     table!(2, CHUNK, |half, i| (half * CHUNK + i) / 2 + i % 2 * CHUNK);
 

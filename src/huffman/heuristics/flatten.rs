@@ -4,8 +4,8 @@
 //! bytes into groups of 2^k first, and builds the Huffman tree over the groups.
 
 use crate::code::{Ranking, ascending_lengths};
+use crate::huffman::format::table::MAX_LENGTH;
 use crate::huffman::kernels::MAX_WIDTH;
-use crate::huffman::table::MAX_LENGTH;
 
 /// A symbol passing one fork is worth 2^-this bits.
 const FORK_PRICE: u32 = 5;
@@ -19,6 +19,9 @@ const SCALE: u32 = 22;
 /// What a group costs however few symbols reach it, in those units: as much as one more fork for
 /// a hundredth of all symbols.
 const GROUP_PRICE: u32 = (1 << (SCALE - FORK_PRICE)) / 100;
+
+/// The natural logarithm of 2, in 256ths.
+const LN_2: u64 = 177;
 
 /// A complete code for `counts`, of which two or more are not zero.
 #[inline(always)]
@@ -47,7 +50,7 @@ fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
     }
     let widths = cheapest_cuts(&sums[..=weights.len()]);
 
-    // Weight above end, so that sorting the groups by weight is sorting these.
+    // Each group is one number that sorts by weight: its weight, then 8 bits for its last symbol.
     let (mut groups, mut count, mut end) = ([0_u32; 256], 0, weights.len());
     while end > 0 {
         let start = end - (1 << widths[end - 1]);
@@ -76,7 +79,7 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
     const WIDEST: usize = 1 << MAX_WIDTH;
     let len = sums.len() - 1;
     // With the shares adding up to ln 2, the charge for the whole code space is exactly one.
-    let factor = (u64::from(177_u32) << (SCALE + 8)) / u64::from(sums[len]);
+    let factor = (LN_2 << (SCALE + 8)) / u64::from(sums[len]);
     let mut shares = [0; WIDEST + 257];
     for (share, &sum) in shares[WIDEST..].iter_mut().zip(sums) {
         *share = ((u64::from(sum) * factor) >> 16) as u32;

@@ -1,7 +1,9 @@
 //! Where [`Level::Best`] ends a block early because the statistics change.
 
-use super::kernels::with_kernels;
+use super::plan::rough_cost;
 use super::survey::Survey;
+use crate::huffman::format::rotation::Rotation;
+use crate::huffman::kernels::with_kernels;
 use crate::{Backend, Level, Planes};
 
 /// The step at which splits are tried, and so the shortest piece.
@@ -11,29 +13,22 @@ pub(crate) const MIN_PIECE: usize = 8 << 10;
 const BLOCK_OVERHEAD: usize = 8 * 32;
 
 /// The length of the first piece of `block`: it grows until the next step is cheaper by itself.
-pub(super) fn first_piece(backend: Backend, block: &[u8], planes: Planes) -> usize {
+pub(in crate::huffman) fn first_piece(backend: Backend, block: &[u8], planes: Planes) -> usize {
     let mut steps = block.chunks_exact(MIN_PIECE);
     let Some(first) = steps.next() else { return block.len() };
-    with_kernels!(backend, |_| {
+    with_kernels!(backend, counting: |_| {
         let (mut piece, mut step) = (Survey::EMPTY, Survey::EMPTY);
-        piece.count(first, Level::Best, false);
-        let mut piece_cost = cost(&piece, planes);
+        piece.count(first, Level::Best, Rotation::None);
+        let mut piece_cost = rough_cost(&piece, planes);
         for (i, bytes) in steps.by_ref().enumerate() {
-            step.count(bytes, Level::Best, false);
-            let apart = piece_cost + cost(&step, planes) + BLOCK_OVERHEAD;
+            step.count(bytes, Level::Best, Rotation::None);
+            let apart = piece_cost + rough_cost(&step, planes) + BLOCK_OVERHEAD;
             piece.add(&step);
-            piece_cost = cost(&piece, planes);
+            piece_cost = rough_cost(&piece, planes);
             if apart < piece_cost {
                 return (i + 1) * MIN_PIECE;
             }
         }
         block.len()
     })
-}
-
-#[inline(always)]
-fn cost(survey: &Survey, planes: Planes) -> usize {
-    let whole = survey.whole();
-    let split = survey.best_planes(planes).map_or(usize::MAX, |(_, cost)| cost);
-    whole.estimate().min(8 * whole.len).min(split)
 }

@@ -5,13 +5,13 @@
 
 use core::cmp::Ordering;
 
-use super::Damage;
-use super::kernels::{CHUNK, Kernels, Window, window, window_mut, with_kernels};
 use crate::bits::{Msb, Packer, Unpacker};
+use crate::block::Damage;
+use crate::huffman::kernels::{CHUNK, Kernels, Window, window, window_mut, with_kernels};
 use crate::{Backend, TableFault};
 
 /// The longest code word, in bits.
-pub(super) const MAX_LENGTH: usize = 15;
+pub(in crate::huffman) const MAX_LENGTH: usize = 15;
 
 /// What the first length is a step from.
 const FIRST_LENGTH: u8 = 8;
@@ -20,29 +20,29 @@ const RICE_BITS: u32 = 2;
 
 /// A complete prefix code over two or more byte values.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Table {
+pub(in crate::huffman) struct Table {
     lengths: [u8; 256],
 }
 
 impl Table {
     /// The optimal code for `counts`, of which two or more are not zero.
-    pub(super) fn from_counts(counts: &[u32; 256]) -> Self {
+    pub(in crate::huffman) fn from_counts(counts: &[u32; 256]) -> Self {
         Self::from_lengths(crate::code::byte_lengths(counts, MAX_LENGTH as u8))
     }
 
-    pub(super) fn from_lengths(lengths: [u8; 256]) -> Self {
+    pub(in crate::huffman) fn from_lengths(lengths: [u8; 256]) -> Self {
         debug_assert!(crate::code::kraft(&lengths).is_eq());
         Self { lengths }
     }
 
     /// Each byte's length, or 0 if it has no code word.
     #[inline]
-    pub(super) fn lengths(&self) -> &[u8; 256] {
+    pub(in crate::huffman) fn lengths(&self) -> &[u8; 256] {
         &self.lengths
     }
 
     /// The bytes in canonical order, and where each length starts among them.
-    pub(super) fn sorted(&self, backend: Backend) -> Sorted {
+    pub(in crate::huffman) fn sorted(&self, backend: Backend) -> Sorted {
         let mut sorted = Sorted { symbols: [0; 256 + CHUNK], starts: [0; MAX_LENGTH + 2] };
         with_kernels!(backend, |kernels| sorted.fill(kernels, &self.lengths));
         sorted
@@ -59,12 +59,12 @@ impl Table {
     }
 
     /// The size of the wire form.
-    pub(super) fn wire_len(&self) -> usize {
+    pub(in crate::huffman) fn wire_len(&self) -> usize {
         self.write(&mut [0; 512]).expect("a table takes under two bytes a symbol")
     }
 
     /// Writes the wire form and returns its size, or `None` if it does not fit.
-    pub(super) fn write(&self, out: &mut [u8]) -> Option<usize> {
+    pub(in crate::huffman) fn write(&self, out: &mut [u8]) -> Option<usize> {
         let present = self.present();
         let mut steps = [0; 256];
         // Where each run starts among the present bytes.
@@ -103,7 +103,7 @@ impl Table {
 
     /// Reads the wire form from the front of `coded`, and moves past it.
     #[inline(always)]
-    pub(super) fn read(coded: &mut &[u8]) -> Result<Self, Damage> {
+    pub(in crate::huffman) fn read(coded: &mut &[u8]) -> Result<Self, Damage> {
         let mut unpacker = Unpacker::<Msb>::new(coded);
         let lengths = read_lengths(&mut unpacker).map_err(Damage::Table)?;
         *coded = &coded[unpacker.finish().ok_or(Damage::Payload)?..];
@@ -124,7 +124,7 @@ impl Present {
 }
 
 /// A table's bytes by length, and within a length by value.
-pub(super) struct Sorted {
+pub(in crate::huffman) struct Sorted {
     /// A window fits after each.
     symbols: [u8; 256 + CHUNK],
     /// Length `n` has `symbols[starts[n]..starts[n + 1]]`.
@@ -161,11 +161,11 @@ impl Sorted {
     }
 
     /// The bytes from the `skip`-th of this length on.
-    pub(super) fn window(&self, length: usize, skip: usize) -> &Window {
+    pub(in crate::huffman) fn window(&self, length: usize, skip: usize) -> &Window {
         window(&self.symbols, self.starts[length] + skip)
     }
 
-    pub(super) fn of_length(&self, length: usize) -> &[u8] {
+    pub(in crate::huffman) fn of_length(&self, length: usize) -> &[u8] {
         &self.symbols[self.starts[length]..self.starts[length + 1]]
     }
 }

@@ -1,10 +1,11 @@
 //! Counting a long block, in full or by a sample, with one set of counts for each position in an
 //! 8-byte word. That keeps the increments independent, and gives every plane's counts for free.
 
-use super::kernels::window;
-use super::planes::{MAX_PLANES, Shape, Width, rotated_byte};
-use super::tally::Tally;
-use crate::{Level, Planes};
+use super::histogram::Histogram;
+use crate::Level;
+use crate::huffman::format::planes::MAX_PLANES;
+use crate::huffman::format::rotation::Rotation;
+use crate::huffman::kernels::window;
 
 /// The bytes that [`Level::Default`] counts in a block.
 const SAMPLE: usize = 8 << 10;
@@ -17,9 +18,6 @@ const BATCH: usize = 128;
 
 /// A lane's counts, and a cache line that keeps the lanes from lying 4 KiB apart.
 const LANE: usize = 256 + 16;
-
-/// What a plane costs besides its table and code words, in bits: its kind and its padding.
-const PLANE_OVERHEAD: usize = 8 * 12;
 
 /// How far into its stretch each half word lies, in 256ths. The sequence has no short period, so
 /// periodic data cannot hide from the sample.
@@ -34,21 +32,20 @@ static JITTER: [u8; SAMPLE / HALF] = {
     jitter
 };
 
-pub(super) struct Survey {
+pub(in crate::huffman) struct Survey {
     lanes: [[u32; LANE]; MAX_PLANES],
     /// How many bytes each lane has counted.
     counted: [usize; MAX_PLANES],
     len: usize,
-    rotated: bool,
 }
 
 impl Survey {
-    pub(super) const EMPTY: Self =
-        Self { lanes: [[0; LANE]; MAX_PLANES], counted: [0; MAX_PLANES], len: 0, rotated: false };
+    pub(in crate::huffman) const EMPTY: Self =
+        Self { lanes: [[0; LANE]; MAX_PLANES], counted: [0; MAX_PLANES], len: 0 };
 
-    /// Starts afresh with `block`, which is not empty, or with `rotated` its rotation.
+    /// Starts afresh with `block`, which is not empty, as `rotation` leaves it.
     #[inline(always)]
-    pub(super) fn count(&mut self, block: &[u8], level: Level, rotated: bool) {
+    pub(in crate::huffman) fn count(&mut self, block: &[u8], level: Level, rotation: Rotation) {
         let stride = match level {
             Level::Default => block.len().div_ceil(SAMPLE),
             Level::Best => 1,
@@ -57,16 +54,17 @@ impl Survey {
         if self.len > 0 {
             self.lanes = Self::EMPTY.lanes;
         }
-        (self.counted, self.len, self.rotated) =
-            ([words.len() / stride; MAX_PLANES], block.len(), rotated);
+        (self.counted, self.len) = ([words.len() / stride; MAX_PLANES], block.len());
         let mut batch = [[[0; HALF]; 2]; BATCH];
         for first in (0..words.len() / stride).step_by(BATCH) {
             let batch = &mut batch[..BATCH.min(words.len() / stride - first)];
             let halves = batch.as_flattened_mut().iter_mut().zip(places(first, stride));
-            if rotated {
-                halves.for_each(|(half, at)| *half = rotated_half(block, at as usize));
-            } else {
-                halves.for_each(|(half, at)| *half = *window(block, at as usize));
+            // The same loop twice, so that neither tests the rotation for each half word.
+            match rotation {
+                Rotation::None => halves.for_each(|(half, at)| *half = *window(block, at as usize)),
+                Rotation::OneBit => {
+                    halves.for_each(|(half, at)| *half = rotation.four_bytes(block, at as usize));
+                }
             }
             for word in batch {
                 for (lane, &byte) in self.lanes.iter_mut().zip(word.as_flattened()) {
@@ -75,15 +73,14 @@ impl Survey {
             }
         }
         for (lane, i) in (block.len() - rest.len()..block.len()).enumerate() {
-            let byte = if rotated { rotated_byte(block, i) } else { block[i] };
-            self.lanes[lane][usize::from(byte)] += 1;
+            self.lanes[lane][usize::from(rotation.byte(block, i))] += 1;
             self.counted[lane] += 1;
         }
     }
 
-    /// Adds the bytes that follow a whole number of words.
+    /// Adds the counts of the bytes that come next. Those so far must be a whole number of words.
     #[inline(always)]
-    pub(super) fn add(&mut self, next: &Self) {
+    pub(in crate::huffman) fn add(&mut self, next: &Self) {
         for (count, more) in self.lanes.as_flattened_mut().iter_mut().zip(next.lanes.as_flattened())
         {
             *count += more;
@@ -95,45 +92,22 @@ impl Survey {
     }
 
     #[inline(always)]
-    pub(super) fn whole(&self) -> Tally {
+    pub(in crate::huffman) fn whole(&self) -> Histogram {
         self.plane(0, 1)
     }
 
     /// The counts of every `width`-th byte from `first` on.
     #[inline(always)]
-    pub(super) fn plane(&self, first: usize, width: usize) -> Tally {
-        let mut tally = Tally { len: (self.len + width - 1 - first) / width, ..Tally::EMPTY };
+    pub(in crate::huffman) fn plane(&self, first: usize, width: usize) -> Histogram {
+        let mut histogram =
+            Histogram { len: (self.len + width - 1 - first) / width, ..Histogram::EMPTY };
         for lane in (first..MAX_PLANES).step_by(width) {
-            for (count, more) in tally.counts.iter_mut().zip(&self.lanes[lane]) {
+            for (count, more) in histogram.counts.iter_mut().zip(&self.lanes[lane]) {
                 *count += more;
             }
-            tally.counted += self.counted[lane];
+            histogram.counted += self.counted[lane];
         }
-        tally
-    }
-
-    /// The cheapest of the splits that `planes` allows, and about its cost.
-    #[inline(always)]
-    pub(super) fn best_planes(&self, planes: Planes) -> Option<(Shape, usize)> {
-        let widths: &[Width] = match planes {
-            Planes::Auto => &[Width::Two, Width::Four, Width::Eight],
-            Planes::Off => &[],
-            Planes::Two => &[Width::Two],
-            Planes::Four => &[Width::Four],
-            Planes::Eight => &[Width::Eight],
-        };
-        let mut best = None;
-        for &width in widths {
-            let mut cost = 0;
-            for first in 0..width as usize {
-                let tally = self.plane(first, width as usize);
-                cost += tally.estimate().min(8 * tally.len) + PLANE_OVERHEAD;
-            }
-            if best.is_none_or(|(_, narrower)| cost < narrower) {
-                best = Some((Shape { width, rotated: self.rotated }, cost));
-            }
-        }
-        best
+        histogram
     }
 }
 
@@ -148,11 +122,4 @@ fn places(first: usize, stride: usize) -> [u32; 2 * BATCH] {
         *place = (2 * word + i % 2) * HALF as u32;
     }
     places
-}
-
-/// The half word at `at` in the rotation of `block`.
-#[inline(always)]
-fn rotated_half(block: &[u8], at: usize) -> [u8; HALF] {
-    let shifted = u32::from_le_bytes(*window(block, at)) << 1;
-    (shifted | u32::from(rotated_byte(block, at) & 1)).to_le_bytes()
 }

@@ -1,10 +1,8 @@
 //! How often each byte occurs in a block or plane, and what that makes each coding cost.
-//!
-//! Costs are in bits and in integers, so that every machine makes the same choices.
 
-use super::kernels::{ByteSet, Kernels, with_kernels};
-use super::table::Table;
 use crate::Backend;
+use crate::huffman::format::table::Table;
+use crate::huffman::kernels::{ByteSet, Kernels, with_kernels};
 
 /// The fraction bits of [`log2`].
 const PRECISION: u32 = 8;
@@ -12,20 +10,20 @@ const PRECISION: u32 = 8;
 /// With this many byte values in a sample, coding the rest too is cheaper than looking for them.
 const NEARLY_ALL: usize = 192;
 
-pub(super) struct Tally {
-    pub(super) counts: [u32; 256],
+pub(in crate::huffman) struct Histogram {
+    pub(in crate::huffman) counts: [u32; 256],
     /// The bytes that were counted.
-    pub(super) counted: usize,
+    pub(in crate::huffman) counted: usize,
     /// The bytes that the counts stand for: more than `counted` in a sample.
-    pub(super) len: usize,
+    pub(in crate::huffman) len: usize,
 }
 
-impl Tally {
-    pub(super) const EMPTY: Self = Self { counts: [0; 256], counted: 0, len: 0 };
+impl Histogram {
+    pub(in crate::huffman) const EMPTY: Self = Self { counts: [0; 256], counted: 0, len: 0 };
 
     /// Exact counts, with no set-up cost.
     #[inline(always)]
-    pub(super) fn of_short(bytes: &[u8]) -> Self {
+    pub(in crate::huffman) fn of_short(bytes: &[u8]) -> Self {
         let mut counts = [0; 256];
         for &byte in bytes {
             counts[usize::from(byte)] += 1;
@@ -34,7 +32,7 @@ impl Tally {
     }
 
     #[inline(always)]
-    pub(super) fn add(&mut self, other: &Self) {
+    pub(in crate::huffman) fn add(&mut self, other: &Self) {
         for (count, more) in self.counts.iter_mut().zip(&other.counts) {
             *count += more;
         }
@@ -43,12 +41,12 @@ impl Tally {
     }
 
     #[inline(always)]
-    pub(super) fn is_sample(&self) -> bool {
+    pub(in crate::huffman) fn is_sample(&self) -> bool {
         self.counted < self.len
     }
 
     /// Gives a count of one to each of `bytes` that a sample missed.
-    pub(super) fn add_missed(&mut self, backend: Backend, bytes: &[u8]) {
+    pub(in crate::huffman) fn add_missed(&mut self, backend: Backend, bytes: &[u8]) {
         if !self.is_sample() {
             return;
         }
@@ -60,13 +58,13 @@ impl Tally {
 
     /// How many byte values occur.
     #[inline(always)]
-    pub(super) fn distinct(&self) -> usize {
+    pub(in crate::huffman) fn distinct(&self) -> usize {
         self.counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>() as usize
     }
 
     /// The cost with `table`, or `None` if it lacks a byte.
     #[inline(always)]
-    pub(super) fn cost(&self, table: &Table) -> Option<usize> {
+    pub(in crate::huffman) fn cost(&self, table: &Table) -> Option<usize> {
         let (mut bits, mut lacking) = (0, 0);
         for (&count, &length) in self.counts.iter().zip(table.lengths()) {
             bits += count * u32::from(length);
@@ -77,7 +75,7 @@ impl Tally {
 
     /// About the cost with a table of its own, that table included, without building it.
     #[inline(always)]
-    pub(super) fn estimate(&self) -> usize {
+    pub(in crate::huffman) fn estimate(&self) -> usize {
         let counted = self.counted as u32;
         let whole = log2(counted);
         // About 8 bits each at most, for at most 2^20 bytes, so the sum fits.
@@ -96,14 +94,21 @@ impl Tally {
             fixed_point -= top * (whole - log2(top)) + others * (whole - log2(others));
             fixed_point += counted << PRECISION;
         }
-        // A code fits the sample that it was made from better than the whole, by about this.
+        // Sampling noise makes a code fit its sample better than the whole: by 1 / ln 2 bits, or
+        // about one and a half, for each byte value.
         let overfit = if self.is_sample() { distinct * 3 / 2 } else { 0 };
         self.scale((fixed_point >> PRECISION) + overfit) + table_estimate(distinct as usize)
     }
 
+    /// [`Self::estimate`], or the cost of storing the bytes if that is less.
+    #[inline(always)]
+    pub(in crate::huffman) fn estimate_or_stored(&self) -> usize {
+        self.estimate().min(8 * self.len)
+    }
+
     /// About the cost of sending a table for these bytes.
     #[inline(always)]
-    pub(super) fn table_estimate(&self) -> usize {
+    pub(in crate::huffman) fn table_estimate(&self) -> usize {
         table_estimate(self.distinct())
     }
 
@@ -117,16 +122,20 @@ impl Tally {
 }
 
 fn table_estimate(distinct: usize) -> usize {
-    64 + 7 * distinct / 2
+    /// The bits that say which byte values are present, and the padding.
+    const FIXED_BITS: usize = 64;
+    /// A Rice-coded step from one length to the next takes about three and a half bits.
+    const HALF_BITS_PER_LENGTH: usize = 7;
+    FIXED_BITS + HALF_BITS_PER_LENGTH * distinct / 2
 }
 
-/// Within 0.01 of the logarithm, in fixed point, never falling, and in a form that vectorises.
-/// 0 gives 0.
+/// The base-2 logarithm to within 0.01, with [`PRECISION`] fraction bits, in a form that
+/// vectorises. A larger count never gives a smaller result, and 0 gives 0.
 #[inline(always)]
 fn log2(count: u32) -> u32 {
     let zeros = (count | 1).leading_zeros();
     let fraction = count << zeros << 1 >> (32 - PRECISION);
-    // log2(1 + f) is close to f + 0.346 f (1 - f).
+    // log2(1 + f) is close to f + 0.346 f (1 - f), and 0.346 is 89 / 256.
     let bulge = (fraction * ((1 << PRECISION) - fraction) * 89) >> (2 * PRECISION);
     ((31 - zeros) << PRECISION) + fraction + bulge
 }

@@ -1,7 +1,7 @@
 //! Learning a table from short blocks, none of which could pay for one by itself.
 
-use super::table::Table;
-use super::tally::Tally;
+use super::histogram::Histogram;
+use crate::huffman::format::table::Table;
 
 /// Once the history holds this many bytes, it is halved.
 const MEMORY: usize = 32 << 10;
@@ -9,24 +9,29 @@ const MEMORY: usize = 32 << 10;
 /// The most bytes between two reviews, each of which builds a table.
 const REVIEW_INTERVAL: usize = 4 << 10;
 
+/// Sooner than that, a review is due when one part in this many of the history is new.
+const REVIEW_SHARE: usize = 4;
+
 pub(super) struct Learner {
-    history: Tally,
-    /// What the history cost to send, in bits, as if the latest lesson had always been known.
+    history: Histogram,
+    /// What the blocks in `history` cost, in bits: the figure that a new table has to beat. When a
+    /// table is sent, it is reset to their cost with that table.
     spent: usize,
+    /// The bytes observed since the last review.
     unreviewed: usize,
 }
 
 impl Learner {
-    pub(super) const NEW: Self = Self { history: Tally::EMPTY, spent: 0, unreviewed: 0 };
+    pub(super) const NEW: Self = Self { history: Histogram::EMPTY, spent: 0, unreviewed: 0 };
 
     /// Notes a block that would cost `bits`. Returns a table to send with it, once that table
     /// would have paid for itself on what has passed.
     #[inline(always)]
-    pub(super) fn observe(&mut self, block: &Tally, bits: usize) -> Option<Table> {
+    pub(super) fn observe(&mut self, block: &Histogram, bits: usize) -> Option<Table> {
         self.history.add(block);
         self.spent += bits;
         self.unreviewed += block.len;
-        let due = self.unreviewed >= (self.history.len / 4).min(REVIEW_INTERVAL);
+        let due = self.unreviewed >= (self.history.len / REVIEW_SHARE).min(REVIEW_INTERVAL);
         if due { self.review() } else { None }
     }
 
@@ -37,7 +42,7 @@ impl Learner {
 
     fn review(&mut self) -> Option<Table> {
         self.unreviewed = 0;
-        let lesson = self.lesson();
+        let table = self.better_table();
         if self.history.len >= MEMORY {
             // Rounding up keeps a code word for every byte that was ever seen.
             self.history.counts = self.history.counts.map(|count| count.div_ceil(2));
@@ -45,10 +50,10 @@ impl Learner {
             self.history.counted = self.history.len;
             self.spent /= 2;
         }
-        lesson
+        table
     }
 
-    fn lesson(&mut self) -> Option<Table> {
+    fn better_table(&mut self) -> Option<Table> {
         if self.history.distinct() < 2 || self.history.estimate() > self.spent {
             return None;
         }

@@ -6,11 +6,11 @@
 
 use alloc::boxed::Box;
 
-use super::Damage;
-use super::kernels::window_mut;
 use super::table::{MAX_LENGTH, Sorted, Table};
 use crate::Backend;
 use crate::bits::{Msb, Packer, Unpacker};
+use crate::block::Damage;
+use crate::huffman::kernels::window_mut;
 
 /// The most that the bit-packer moves at once.
 const MOVE_BITS: u32 = 56;
@@ -28,13 +28,13 @@ const BATCH: usize = MOVE_BITS as usize / QUICK_BITS;
 const STRIDE: usize = 16;
 
 /// The code words of a table.
-pub(super) struct Encoder {
+pub(in crate::huffman) struct Encoder {
     table: Table,
     words: [u16; 256],
 }
 
 impl Encoder {
-    pub(super) fn new(table: &Table) -> Self {
+    pub(in crate::huffman) fn new(table: &Table) -> Self {
         let mut words = [0; 256];
         for (slot, word) in words.iter_mut().zip(crate::code::canonical_words(table.lengths())) {
             *slot = word as u16;
@@ -42,13 +42,13 @@ impl Encoder {
         Self { table: table.clone(), words }
     }
 
-    pub(super) fn table(&self) -> &Table {
+    pub(in crate::huffman) fn table(&self) -> &Table {
         &self.table
     }
 
     /// Returns the coded size, or `None` if it does not fit. The table has every byte of `plain`.
     #[inline(always)]
-    pub(super) fn encode(&self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
+    pub(in crate::huffman) fn encode(&self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let (first, second) = plain.split_at(plain.len().div_ceil(2));
         let front = self.encode_run(first, out)?;
         let back = self.encode_run(second, &mut out[front..])?;
@@ -84,7 +84,7 @@ impl Encoder {
 }
 
 /// The look-up table that reads a table's code words.
-pub(super) struct Decoder {
+pub(in crate::huffman) struct Decoder {
     table: Table,
     sorted: Sorted,
     /// By the next [`QUICK_BITS`] bits; 0 stands for a longer word. They are apart from the
@@ -104,7 +104,7 @@ struct Entry {
 impl Decoder {
     /// Out of line and boxed, so that its tables are no part of the caller's stack frame.
     #[inline(never)]
-    pub(super) fn new(backend: Backend, table: &Table) -> Box<Self> {
+    pub(in crate::huffman) fn new(backend: Backend, table: &Table) -> Box<Self> {
         let mut decoder = Box::new(Self {
             table: table.clone(),
             sorted: table.sorted(backend),
@@ -118,7 +118,7 @@ impl Decoder {
 
     /// Moves on to `table`, in place, unless it has that one.
     #[inline(always)]
-    pub(super) fn switch(&mut self, backend: Backend, table: &Table) {
+    pub(in crate::huffman) fn switch(&mut self, backend: Backend, table: &Table) {
         if self.table != *table {
             (self.table, self.sorted) = (table.clone(), table.sorted(backend));
             self.fill();
@@ -144,7 +144,7 @@ impl Decoder {
 
     /// Fills `plain` from the whole of `coded`.
     #[inline(always)]
-    pub(super) fn decode(&self, coded: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    pub(in crate::huffman) fn decode(&self, coded: &[u8], plain: &mut [u8]) -> Result<(), Damage> {
         let mut front = Unpacker::<Msb, false>::new(coded);
         let mut back = Unpacker::<Msb, true>::new(coded);
         let (first, second) = plain.split_at_mut(plain.len().div_ceil(2));

@@ -3,8 +3,8 @@
 //! Only the lengths matter, so the bytes of one length are gathered into groups of 2^k, which
 //! store k bits a symbol and need no forks below them.
 
+use crate::huffman::format::table::{MAX_LENGTH, Sorted};
 use crate::huffman::kernels::{CHUNK, MAX_WIDTH, Window, window, window_mut};
-use crate::huffman::table::{MAX_LENGTH, Sorted};
 
 /// Each length has at most one group of each narrow width, and 256 bytes fill four of the widest.
 const MAX_GROUPS: usize = MAX_LENGTH * MAX_WIDTH + 256 / CHUNK;
@@ -13,11 +13,11 @@ const MAX_GROUPS: usize = MAX_LENGTH * MAX_WIDTH + 256 / CHUNK;
 pub(super) struct Node {
     /// The rank of the leftmost symbol below this node.
     pub(super) first: u8,
-    pub(super) kind: Kind,
+    pub(super) kind: NodeKind,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum NodeKind {
     /// 2^`width` symbols. A group of one is a leaf, and always a fork's zero side.
     Group { width: u8 },
     /// The children are neighbours in `nodes`.
@@ -45,7 +45,7 @@ impl Tree {
             }
         }
 
-        let mut nodes = [Node { first: 0, kind: Kind::Group { width: 0 } }; 2 * MAX_GROUPS];
+        let mut nodes = [Node { first: 0, kind: NodeKind::Group { width: 0 } }; 2 * MAX_GROUPS];
         let mut symbols = [0; 256 + CHUNK];
         let mut taken = [0; MAX_LENGTH + 1];
         let (mut rank, mut placed, mut promised) = (0, 0, 1);
@@ -56,19 +56,19 @@ impl Tree {
                 let (length, size) = (depth + usize::from(width), 1 << width);
                 // Wider groups of this length stand higher, so they have already taken theirs.
                 *window_mut(&mut symbols, rank) = *sorted.window(length, taken[length]);
-                nodes[placed] = Node { first: rank as u8, kind: Kind::Group { width } };
+                nodes[placed] = Node { first: rank as u8, kind: NodeKind::Group { width } };
                 (rank, placed, taken[length]) = (rank + size, placed + 1, taken[length] + size);
                 // Only the widest group can come more than once.
                 widths ^= u8::from(counts[length] - taken[length] < size) << width;
             }
             for node in &mut nodes[placed..level_end] {
-                node.kind = Kind::Fork { zero_side: promised as u8 };
+                node.kind = NodeKind::Fork { zero_side: promised as u8 };
                 promised += 2;
             }
             placed = level_end;
         }
         for i in (0..placed).rev() {
-            if let Kind::Fork { zero_side } = nodes[i].kind {
+            if let NodeKind::Fork { zero_side } = nodes[i].kind {
                 nodes[i].first = nodes[usize::from(zero_side)].first;
             }
         }
@@ -103,6 +103,6 @@ impl Tree {
 impl Node {
     #[inline(always)]
     pub(super) fn is_leaf(self) -> bool {
-        matches!(self.kind, Kind::Group { width: 0 })
+        matches!(self.kind, NodeKind::Group { width: 0 })
     }
 }

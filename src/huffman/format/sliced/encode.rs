@@ -1,13 +1,13 @@
 //! Down the tree: each fork partitions the ranks of its symbols between its children.
 
-use super::tree::{Kind, Node, Tree};
+use super::tree::{Node, NodeKind, Tree};
 use super::{SLICE, buffer_len, last_word_mask, whole_chunks};
 use crate::Backend;
 use crate::buffer::Scratch;
+use crate::huffman::format::table::Table;
 use crate::huffman::kernels::{
     CHUNK, Kernels, MAX_WIDTH, padded, vectorize, window_mut, with_kernels,
 };
-use crate::huffman::table::Table;
 
 /// Returns the coded size, or `None` if `out` cannot hold it and a chunk more. The table has every
 /// byte of `plain`.
@@ -91,20 +91,20 @@ impl Walk<'_> {
             return Some(());
         }
         let [zero, one] = match node.kind {
-            Kind::Group { width } => {
-                return vectorize!(kernels, self.pack(kernels, symbols, node.first, width, ranks));
+            NodeKind::Group { width } => {
+                return vectorize!(kernels, packing: self.pack(kernels, symbols, node.first, width, ranks));
             }
-            Kind::Fork { zero_side } => self.tree.children(zero_side),
+            NodeKind::Fork { zero_side } => self.tree.children(zero_side),
         };
         let pivot = one.first;
         let ones = match zero.is_leaf() {
             true => vectorize!(
                 kernels,
-                self.partition::<K, false>(kernels, symbols, pivot, ranks, spare)
+                partitioning: self.partition::<K, false>(kernels, symbols, pivot, ranks, spare)
             ),
             false => vectorize!(
                 kernels,
-                self.partition::<K, true>(kernels, symbols, pivot, ranks, spare)
+                partitioning: self.partition::<K, true>(kernels, symbols, pivot, ranks, spare)
             ),
         }?;
         if !zero.is_leaf() {

@@ -6,15 +6,13 @@
 
 mod decode;
 mod encode;
-mod flatten;
 mod tree;
 
-pub(super) use decode::decode;
-pub(super) use encode::encode;
-pub(super) use flatten::flat_lengths;
+pub(in crate::huffman) use decode::decode;
+pub(in crate::huffman) use encode::encode;
 
-use super::kernels::CHUNK;
-use super::table::MAX_LENGTH;
+use crate::huffman::format::table::MAX_LENGTH;
+use crate::huffman::kernels::CHUNK;
 
 /// The symbols that pass through the tree together.
 const SLICE: usize = 32 << 10;

@@ -1,19 +1,19 @@
 //! Byte planes: a block as an array, with each byte position of its elements gathered together.
-//!
-//! The rotation treats the whole block as one little-endian number and turns it left by one bit.
-//! That moves a float's exponent into one byte wherever in the block the array starts.
 
 use core::ops::Range;
 
-use super::kernels::{CHUNK, Kernels, window, window_mut, with_kernels};
+use super::rotation::Rotation;
+use super::{Reader, Writer, take};
 use crate::Backend;
+use crate::block::Damage;
 use crate::buffer::Scratch;
+use crate::huffman::kernels::{CHUNK, Kernels, window, window_mut, with_kernels};
 
 /// The widest element, in bytes.
-pub(super) const MAX_PLANES: usize = 8;
+pub(in crate::huffman) const MAX_PLANES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Width {
+pub(in crate::huffman) enum Width {
     Two = 2,
     Four = 4,
     Eight = 8,
@@ -21,25 +21,61 @@ pub(super) enum Width {
 
 /// How a block is split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
-    pub(super) width: Width,
-    pub(super) rotated: bool,
+pub(in crate::huffman) struct PlaneSplit {
+    pub(in crate::huffman) width: Width,
+    pub(in crate::huffman) rotation: Rotation,
 }
 
-impl Shape {
-    pub(super) fn to_byte(self) -> u8 {
-        self.width as u8 | u8::from(self.rotated)
+/// Fills `plain` from the payload of a planes block at the front of `coded`.
+pub(crate) fn read(reader: &mut Reader, coded: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    let split = PlaneSplit::from_byte(take(coded, 1)?[0]).ok_or(Damage::Payload)?;
+    reader.nested(|reader, scratch| {
+        let mut planes: [&[u8]; MAX_PLANES] = Default::default();
+        let spaces = split.space(plain.len(), scratch);
+        for (plane, space) in planes[..split.width as usize].iter_mut().zip(spaces) {
+            *plane = reader.plane_in_place(coded, space)?;
+        }
+        split.join(reader.backend, &planes, plain);
+        Ok(())
+    })
+}
+
+impl PlaneSplit {
+    /// Writes the payload of a planes block and gives its length, or `None` if it does not fit.
+    /// `write_plane` does the same for the plane with the given index.
+    pub(in crate::huffman) fn write(
+        self,
+        writer: &mut Writer,
+        plain: &[u8],
+        out: &mut [u8],
+        mut write_plane: impl FnMut(&mut Writer, usize, &mut [u8], &mut [u8]) -> Option<usize>,
+    ) -> Option<usize> {
+        writer.nested(|writer, scratch| {
+            let mut planes = self.space(plain.len(), scratch);
+            self.split(writer.backend, plain, &mut planes);
+            *out.first_mut()? = self.to_byte();
+            let mut written = 1;
+            for (i, plane) in planes[..self.width as usize].iter_mut().enumerate() {
+                written += write_plane(writer, i, plane, &mut out[written..])?;
+            }
+            Some(written)
+        })
     }
 
-    pub(super) fn from_byte(byte: u8) -> Option<Self> {
+    fn to_byte(self) -> u8 {
+        self.width as u8 | self.rotation as u8
+    }
+
+    fn from_byte(byte: u8) -> Option<Self> {
         let width = [Width::Two, Width::Four, Width::Eight]
             .into_iter()
             .find(|&width| width as u8 == byte & !1)?;
-        Some(Self { width, rotated: byte & 1 == 1 })
+        let rotation = if byte & 1 == 1 { Rotation::OneBit } else { Rotation::None };
+        Some(Self { width, rotation })
     }
 
     /// Space for each plane of a block of `len` bytes, and nothing for those beyond the width.
-    pub(super) fn space(self, len: usize, scratch: &mut Scratch) -> [&mut [u8]; MAX_PLANES] {
+    fn space(self, len: usize, scratch: &mut Scratch) -> [&mut [u8]; MAX_PLANES] {
         let width = self.width as usize;
         // The extra chunk keeps the planes out of each other's cache sets.
         let stride = len.div_ceil(width).next_multiple_of(CHUNK) + CHUNK;
@@ -50,39 +86,33 @@ impl Shape {
     }
 
     /// Deals `block` out to the planes from [`Self::space`].
-    pub(super) fn split(
-        self,
-        backend: Backend,
-        block: &[u8],
-        planes: &mut [&mut [u8]; MAX_PLANES],
-    ) {
+    fn split(self, backend: Backend, block: &[u8], planes: &mut [&mut [u8]; MAX_PLANES]) {
         let width = self.width as usize;
         // The first element needs a bit from the block's other end.
         let body = self.body(block.len(), 1);
-        with_kernels!(backend, |kernels| match self.width {
-            Width::Two => split::<_, 2>(kernels, body.clone(), self.rotated, block, planes),
-            Width::Four => split::<_, 4>(kernels, body.clone(), self.rotated, block, planes),
-            Width::Eight => split::<_, 8>(kernels, body.clone(), self.rotated, block, planes),
+        with_kernels!(backend, transposing: |kernels| match self.width {
+            Width::Two => split::<_, 2>(kernels, body.clone(), self.rotation, block, planes),
+            Width::Four => split::<_, 4>(kernels, body.clone(), self.rotation, block, planes),
+            Width::Eight => split::<_, 8>(kernels, body.clone(), self.rotation, block, planes),
         });
         for i in (0..body.start * width).chain(body.end * width..block.len()) {
-            planes[i % width][i / width] =
-                if self.rotated { rotated_byte(block, i) } else { block[i] };
+            planes[i % width][i / width] = self.rotation.byte(block, i);
         }
     }
 
     /// The inverse of [`Self::split`].
-    pub(super) fn join(self, backend: Backend, planes: &[&[u8]; MAX_PLANES], block: &mut [u8]) {
+    fn join(self, backend: Backend, planes: &[&[u8]; MAX_PLANES], block: &mut [u8]) {
         let (width, len) = (self.width as usize, block.len());
         // The last element needs a bit from the block's other end.
         let body = self.body(len.saturating_sub(1), 0);
-        with_kernels!(backend, |kernels| match self.width {
-            Width::Two => join::<_, 2>(kernels, body.clone(), self.rotated, planes, block),
-            Width::Four => join::<_, 4>(kernels, body.clone(), self.rotated, planes, block),
-            Width::Eight => join::<_, 8>(kernels, body.clone(), self.rotated, planes, block),
+        with_kernels!(backend, transposing: |kernels| match self.width {
+            Width::Two => join::<_, 2>(kernels, body.clone(), self.rotation, planes, block),
+            Width::Four => join::<_, 4>(kernels, body.clone(), self.rotation, planes, block),
+            Width::Eight => join::<_, 8>(kernels, body.clone(), self.rotation, planes, block),
         });
         let byte = |i: usize| planes[i % width][i / width];
         for (i, out) in block.iter_mut().enumerate().skip(body.end * width) {
-            *out = if self.rotated { byte(i) >> 1 | byte((i + 1) % len) << 7 } else { byte(i) };
+            *out = self.rotation.undo_byte(byte(i), byte((i + 1) % len));
         }
     }
 
@@ -90,12 +120,6 @@ impl Shape {
     fn body(self, len: usize, first: usize) -> Range<usize> {
         Some(first..len / self.width as usize).filter(|body| body.len() >= CHUNK).unwrap_or(0..0)
     }
-}
-
-/// Byte `i` of the rotation of `block`.
-#[inline(always)]
-pub(super) fn rotated_byte(block: &[u8], i: usize) -> u8 {
-    block[i] << 1 | block[i.checked_sub(1).unwrap_or(block.len() - 1)] >> 7
 }
 
 /// Where rows of a chunk's worth of elements start so as to cover `body`. They are aligned, except
@@ -110,7 +134,7 @@ fn rows(body: Range<usize>) -> impl Iterator<Item = usize> {
 fn split<K: Kernels, const WIDTH: usize>(
     kernels: K,
     body: Range<usize>,
-    rotated: bool,
+    rotation: Rotation,
     block: &[u8],
     planes: &mut [&mut [u8]; MAX_PLANES],
 ) {
@@ -123,11 +147,8 @@ fn split<K: Kernels, const WIDTH: usize>(
     for start in rows(body) {
         let from_byte_before = &block[start * WIDTH - 1..][..WIDTH * CHUNK + 1];
         for (i, chunk) in chunks.iter_mut().enumerate() {
-            *chunk = kernels.load(window(from_byte_before, i * CHUNK + 1));
-            if rotated {
-                *chunk =
-                    kernels.funnel(*chunk, kernels.load(window(from_byte_before, i * CHUNK)), 1);
-            }
+            let earlier = window(from_byte_before, i * CHUNK);
+            *chunk = rotation.chunk(kernels, window(from_byte_before, i * CHUNK + 1), earlier);
         }
         for _ in 0..WIDTH.ilog2() {
             let mixed = chunks;
@@ -146,7 +167,7 @@ fn split<K: Kernels, const WIDTH: usize>(
 fn join<K: Kernels, const WIDTH: usize>(
     kernels: K,
     body: Range<usize>,
-    rotated: bool,
+    rotation: Rotation,
     planes: &[&[u8]; MAX_PLANES],
     block: &mut [u8],
 ) {
@@ -157,13 +178,7 @@ fn join<K: Kernels, const WIDTH: usize>(
         for i in 0..WIDTH {
             chunks[i] = kernels.load(window(planes[i], start));
         }
-        if rotated {
-            let next_element = kernels.load(window(next_elements, start));
-            for i in 0..WIDTH {
-                let next = if i + 1 < WIDTH { chunks[i + 1] } else { next_element };
-                chunks[i] = kernels.funnel(next, chunks[i], 7);
-            }
-        }
+        rotation.undo_planes(kernels, &mut chunks, window(next_elements, start));
         for _ in 0..WIDTH.ilog2() {
             let apart = chunks;
             for i in 0..WIDTH / 2 {

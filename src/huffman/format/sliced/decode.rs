@@ -3,15 +3,15 @@
 //! The stream stores no counts. A fork's bitmap says how many symbols each child has, so the two
 //! cannot disagree.
 
-use super::tree::{Kind, Node, Tree};
+use super::tree::{Node, NodeKind, Tree};
 use super::{SLICE, buffer_len, last_word_mask, whole_chunks};
 use crate::Backend;
+use crate::block::Damage;
 use crate::buffer::Scratch;
-use crate::huffman::Damage;
+use crate::huffman::format::table::Table;
 use crate::huffman::kernels::{
-    CHUNK, Kernels, MAX_WIDTH, Window, Word, padded, vectorize, window, with_kernels,
+    BitmapWord, CHUNK, Kernels, MAX_WIDTH, Window, padded, vectorize, window, with_kernels,
 };
-use crate::huffman::table::Table;
 
 /// Fills `plain` from the front of `coded`, and moves past what it used.
 pub(in crate::huffman) fn decode(
@@ -63,12 +63,12 @@ impl<'b> Walk<'_, 'b> {
             return Some(());
         }
         match node.kind {
-            Kind::Group { width } => {
+            NodeKind::Group { width } => {
                 let (width, symbols) = (usize::from(width), self.tree.symbols(node));
                 let fields = self.take(len * width)?;
-                vectorize!(kernels, unpack(kernels, fields, width, symbols, len, out));
+                vectorize!(kernels, unpacking: unpack(kernels, fields, width, symbols, len, out));
             }
-            Kind::Fork { zero_side } => {
+            NodeKind::Fork { zero_side } => {
                 let [zero, one] = self.tree.children(zero_side);
                 let bitmap = Bitmap::new(self.take(len)?, len);
                 let ones = vectorize!(kernels, bitmap.count_ones());
@@ -76,13 +76,13 @@ impl<'b> Walk<'_, 'b> {
                 if zero.is_leaf() {
                     self.node(kernels, one, ones, sides, spare, None)?;
                     let leaf = self.tree.symbols(zero)[0];
-                    vectorize!(kernels, merge(kernels, bitmap, Zeros::Leaf(leaf), sides, out));
+                    vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Leaf(leaf), sides, out));
                 } else {
                     let middle = whole_chunks(len - ones);
                     self.node(kernels, zero, len - ones, sides, spare, None)?;
                     self.node(kernels, one, ones, &mut sides[middle..], spare, None)?;
                     let ones = &sides[middle..];
-                    vectorize!(kernels, merge(kernels, bitmap, Zeros::Decoded(sides), ones, out));
+                    vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Decoded(sides), ones, out));
                 }
             }
         }
@@ -102,7 +102,7 @@ impl<'b> Walk<'_, 'b> {
 /// The bits of a fork that at least one symbol reaches.
 #[derive(Clone, Copy)]
 struct Bitmap<'a> {
-    words: &'a [Word],
+    words: &'a [BitmapWord],
     /// The word after `words`, without its padding.
     last: u64,
 }
@@ -151,7 +151,7 @@ fn merge<K: Kernels>(
 #[inline(always)]
 fn merge_chunk<K: Kernels>(
     kernels: K,
-    bits: &Word,
+    bits: &BitmapWord,
     zeros: &mut Zeros<'_>,
     ones: &mut &[u8],
 ) -> K::Chunk {

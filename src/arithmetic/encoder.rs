@@ -1,0 +1,56 @@
+//! Decides what becomes of each block of an arithmetic stream.
+
+use super::block::BlockCoder;
+use super::noise::{TRIAL_LEN, looks_like_noise};
+use crate::block::{BlockEncoder, Draft, Kind};
+use crate::{EncoderOptions, Order};
+
+pub(crate) struct Encoder {
+    coder: BlockCoder,
+    trial: Trial,
+}
+
+/// Bytes that look like noise are cut in two blocks. The first is a trial: if the model cannot
+/// shrink it, the second is stored without spending the model's time on it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Trial {
+    None,
+    Running,
+    Passed,
+    Failed,
+}
+
+impl Encoder {
+    pub(crate) fn new(order: Order, options: &EncoderOptions) -> Self {
+        Self { coder: BlockCoder::new(order, options.backend), trial: Trial::None }
+    }
+}
+
+impl BlockEncoder for Encoder {
+    fn restart(&mut self) {
+        self.coder.reset();
+        self.trial = Trial::None;
+    }
+
+    fn next_len(&mut self, plain: &[u8]) -> usize {
+        if self.trial == Trial::None && looks_like_noise(plain) {
+            self.trial = Trial::Running;
+            return TRIAL_LEN;
+        }
+        plain.len()
+    }
+
+    fn encode(&mut self, plain: &[u8], draft: &mut Draft<'_>) -> Kind {
+        if self.trial == Trial::Failed {
+            self.trial = Trial::None;
+            return Kind::Noise;
+        }
+        let shrunk = draft.write(plain.len() - 1, |out| self.coder.encode(plain, out));
+        self.trial = match (self.trial, shrunk) {
+            (Trial::Running, true) => Trial::Passed,
+            (Trial::Running, false) => Trial::Failed,
+            _ => Trial::None,
+        };
+        if shrunk { Kind::Arithmetic } else { Kind::Stored }
+    }
+}

@@ -1,0 +1,61 @@
+//! A block that is being written at the end of the output, payload first.
+
+use crate::buffer::Queue;
+
+/// The most by which a head can be longer than expected.
+const HEAD_MARGIN: usize = 8;
+
+/// A block's head states the length of its payload, so the payload is written first, behind a gap
+/// for the head. Until a coder has written one, the payload is the plain bytes.
+pub(crate) struct Draft<'a> {
+    out: &'a mut Queue,
+    plain: &'a [u8],
+    gap: usize,
+    coded_len: Option<usize>,
+}
+
+impl<'a> Draft<'a> {
+    /// A block for `plain`, whose head will probably take `likely_head` bytes.
+    #[inline]
+    pub(crate) fn new(out: &'a mut Queue, plain: &'a [u8], likely_head: usize) -> Self {
+        // glibc returns its heap to the system when twice the largest block that it has freed lies
+        // unused. Capacity that is never touched thus spares a fresh encoder most page faults.
+        out.reserve(2 * plain.len());
+        Self { out, plain, gap: likely_head, coded_len: None }
+    }
+
+    /// Lends `room` bytes to `code`, which gives the length of the payload that it wrote there, or
+    /// `None` to leave the plain bytes as the payload. Tells whether it gave a length.
+    #[inline]
+    pub(crate) fn write(
+        &mut self,
+        room: usize,
+        code: impl FnOnce(&mut [u8]) -> Option<usize>,
+    ) -> bool {
+        let space = self.out.spare(self.gap + room + HEAD_MARGIN);
+        self.coded_len = code(&mut space[self.gap..][..room]);
+        assert!(self.coded_len.is_none_or(|len| len <= room), "a payload overran its space");
+        self.coded_len.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn payload_len(&self) -> usize {
+        self.coded_len.unwrap_or(self.plain.len())
+    }
+
+    /// Adds `head` and the payload to the output.
+    #[inline]
+    pub(crate) fn commit(self, head: &[u8]) {
+        let Some(len) = self.coded_len else {
+            self.out.extend(head);
+            return self.out.extend(self.plain);
+        };
+        // Asking the queue for more than `write` did could move it, and lose the payload.
+        let space = self.out.spare(self.gap + len + HEAD_MARGIN);
+        if head.len() != self.gap {
+            space.copy_within(self.gap..self.gap + len, head.len());
+        }
+        space[..head.len()].copy_from_slice(head);
+        self.out.commit(head.len() + len);
+    }
+}

@@ -1,0 +1,121 @@
+//! The one table of block kinds. `docs/format.md` specifies each.
+
+use super::Damage;
+use crate::Method;
+use crate::huffman::Reader;
+use crate::huffman::format::TableSource::{Kept, New, Once, Trained};
+use crate::huffman::format::{planes, reader};
+
+/// Makes [`Kind`] and its properties from the table below. As the tags are the enum's values, the
+/// compiler refuses one that is used twice.
+macro_rules! kinds {
+    ($(
+        $(#[$doc:meta])*
+        $name:ident = $tag:literal, $streams:ident, $length:ident, $places:ident,
+        $($read:ident)::+ ($($argument:expr),*);
+    )+) => {
+        /// How the payload of a block, or of a plane within one, is coded.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[repr(u8)]
+        pub(crate) enum Kind {
+            $($(#[$doc])* $name = $tag,)+
+        }
+
+        impl Kind {
+            #[inline]
+            pub(crate) fn from_tag(tag: u8) -> Option<Self> {
+                match tag {
+                    $($tag => Some(Self::$name),)+
+                    _ => None,
+                }
+            }
+
+            #[inline]
+            fn row(self) -> (Streams, Length, Places) {
+                match self {
+                    $(Self::$name => (Streams::$streams, Length::$length, Places::$places),)+
+                }
+            }
+
+            /// Fills `plain` from the payload at the front of `coded`, and moves past that.
+            #[inline]
+            pub(crate) fn read(
+                self,
+                reader: &mut Reader,
+                coded: &mut &[u8],
+                plain: &mut [u8],
+            ) -> Result<(), Damage> {
+                match self {
+                    $(Self::$name => $($read)::+(reader, coded, plain $(, $argument)*),)+
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    // Name       Tag   Streams     Length  Places  What reads its payload
+    Stored        = 0x00, Both,       Plain,  Any,    reader::stored();
+    /// One byte, repeated.
+    Run           = 0x01, Huffman,    One,    Any,    reader::run();
+    Planes        = 0x02, Huffman,    Stated, Block,  planes::read();
+    /// Only the model of an arithmetic stream can read it.
+    Arithmetic    = 0x03, Arithmetic, Stated, Block,  reader::refused();
+    PackedOnce    = 0x04, Huffman,    Stated, Block,  reader::packed(Once);
+    PackedNew     = 0x05, Huffman,    Stated, Block,  reader::packed(New);
+    PackedKept    = 0x06, Huffman,    Stated, Block,  reader::packed(Kept);
+    PackedTrained = 0x07, Huffman,    Stated, Block,  reader::packed(Trained);
+    SlicedOnce    = 0x08, Huffman,    Stated, Any,    reader::sliced(Once);
+    SlicedNew     = 0x09, Huffman,    Stated, Block,  reader::sliced(New);
+    SlicedKept    = 0x0A, Huffman,    Stated, Block,  reader::sliced(Kept);
+    SlicedTrained = 0x0B, Huffman,    Stated, Block,  reader::sliced(Trained);
+    /// Stored, and not learned by the model of an arithmetic stream.
+    Noise         = 0x0C, Arithmetic, Plain,  Block,  reader::stored();
+}
+
+/// The methods whose streams may have a block of some kind.
+enum Streams {
+    Huffman,
+    Arithmetic,
+    Both,
+}
+
+/// The length of a block's payload.
+enum Length {
+    /// That of the plain bytes.
+    Plain,
+    One,
+    /// The block's head gives it.
+    Stated,
+}
+
+/// Whether a kind codes only whole blocks, or their planes too.
+enum Places {
+    Block,
+    Any,
+}
+
+impl Kind {
+    #[inline]
+    pub(crate) fn occurs_in(self, method: Method) -> bool {
+        match self.row().0 {
+            Streams::Huffman => method == Method::Huffman,
+            Streams::Arithmetic => method != Method::Huffman,
+            Streams::Both => true,
+        }
+    }
+
+    /// The payload's length, where the head does not state it.
+    #[inline]
+    pub(crate) fn implied_len(self, plain_len: usize) -> Option<usize> {
+        match self.row().1 {
+            Length::Plain => Some(plain_len),
+            Length::One => Some(1),
+            Length::Stated => None,
+        }
+    }
+
+    pub(crate) fn codes_planes(self) -> bool {
+        matches!(self.row().2, Places::Any)
+    }
+}

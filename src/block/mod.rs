@@ -1,0 +1,114 @@
+//! What the frame sees of the two block coders: the kinds of block, and one way to write and to
+//! read them.
+
+mod draft;
+mod kind;
+
+use alloc::boxed::Box;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+
+pub(crate) use draft::Draft;
+pub(crate) use kind::Kind;
+
+use crate::{Backend, EncoderOptions, Level, Method, TableFault, TrainedTable, huffman};
+#[cfg(feature = "arithmetic")]
+use crate::{Order, arithmetic};
+
+/// How far a payload may exceed its plain bytes: a table sent now can pay in later blocks.
+pub(crate) const MAX_EXCESS: usize = 256;
+
+/// What is wrong with a payload. The frame adds where.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Damage {
+    Table(TableFault),
+    Payload,
+}
+
+/// The encoding side of a method. The bounds pass on to the public types that hold one.
+pub(crate) trait BlockEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Forgets everything learned.
+    fn restart(&mut self);
+
+    /// How much of `plain`, which is not empty, the next block should hold. [`Self::encode`] gets
+    /// those bytes, and then this gets the rest.
+    fn next_len(&mut self, plain: &[u8]) -> usize;
+
+    /// Codes a block into `draft`, or leaves that as it is for a kind that stores the plain bytes.
+    fn encode(&mut self, plain: &[u8], draft: &mut Draft<'_>) -> Kind;
+}
+
+/// The encoder for the method that `options` name.
+pub(crate) fn encoder(options: &EncoderOptions, block_size: usize) -> Box<dyn BlockEncoder> {
+    match options.method {
+        Method::Huffman => Box::new(huffman::Encoder::new(options, block_size)),
+        #[cfg(feature = "arithmetic")]
+        Method::Arithmetic(order) => Box::new(arithmetic::BlockEncoder::new(order, options)),
+    }
+}
+
+/// The least that [`BlockEncoder::next_len`] cuts off, which bounds the framing of a stream.
+pub(crate) fn shortest_len(options: &EncoderOptions) -> usize {
+    match (options.method, options.level) {
+        (Method::Huffman, Level::Default) => usize::MAX,
+        (Method::Huffman, Level::Best) => huffman::MIN_PIECE,
+        #[cfg(feature = "arithmetic")]
+        (Method::Arithmetic(_), _) => arithmetic::TRIAL_LEN,
+    }
+}
+
+/// The decoding side of every method. It outlives a stream, so that a run of tiny streams allocates
+/// nothing.
+pub(crate) struct Decoder {
+    table: Option<TrainedTable>,
+    huffman: huffman::Reader,
+    #[cfg(feature = "arithmetic")]
+    arithmetic: [arithmetic::BlockCoder; 3],
+}
+
+impl Decoder {
+    pub(crate) fn new(backend: Backend, table: Option<TrainedTable>) -> Self {
+        Self {
+            table,
+            huffman: huffman::Reader::new(backend),
+            #[cfg(feature = "arithmetic")]
+            arithmetic: [Order::Zero, Order::One, Order::Two]
+                .map(|order| arithmetic::BlockCoder::new(order, backend)),
+        }
+    }
+
+    /// The id of the trained table that it was given.
+    pub(crate) fn table_id(&self) -> Option<u32> {
+        self.table.as_ref().map(TrainedTable::id)
+    }
+
+    /// Gets ready for the blocks after a restart point of a stream.
+    pub(crate) fn restart(&mut self, method: Method, names_table: bool) {
+        match method {
+            Method::Huffman => self.huffman.restart(self.table.as_ref().filter(|_| names_table)),
+            #[cfg(feature = "arithmetic")]
+            Method::Arithmetic(order) => self.arithmetic[order as usize].reset(),
+        }
+    }
+
+    /// Fills `plain` from the whole of `payload`.
+    #[inline]
+    pub(crate) fn decode(
+        &mut self,
+        method: Method,
+        kind: Kind,
+        payload: &[u8],
+        plain: &mut [u8],
+    ) -> Result<(), Damage> {
+        match method {
+            _ if plain.is_empty() => Ok(()),
+            Method::Huffman => self.huffman.block(kind, payload, plain),
+            #[cfg(feature = "arithmetic")]
+            Method::Arithmetic(order) => self.arithmetic[order as usize].decode_block(
+                kind,
+                payload,
+                plain,
+                &mut self.huffman,
+            ),
+        }
+    }
+}
