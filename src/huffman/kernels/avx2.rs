@@ -220,6 +220,73 @@ impl Kernels for Avx2 {
             })
         }
     }
+
+    #[inline(always)]
+    fn add(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { halves!(|i| _mm256_add_epi8(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn subtract(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { halves!(|i| _mm256_sub_epi8(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn min(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { halves!(|i| _mm256_min_epu8(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn xor(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { halves!(|i| _mm256_xor_si256(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn select(self, mask: Self::Chunk, set: Self::Chunk, clear: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            halves!(|i| {
+                let set = _mm256_and_si256(mask[i], set[i]);
+                _mm256_or_si256(set, _mm256_andnot_si256(mask[i], clear[i]))
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn sign(self, chunk: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { halves!(|i| _mm256_cmpgt_epi8(self.splat(0), chunk[i])) }
+    }
+
+    #[inline(always)]
+    fn translate_nibbles(self, chunk: Self::Chunk, map: &[u8; 16]) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { halves!(|i| _mm256_shuffle_epi8(self.both_lanes(map), chunk[i])) }
+    }
+
+    /// Adding the bytes 1, 2, 4 and 8 places back sums each 16-byte lane. Then every lane gets the
+    /// totals of the lanes before it.
+    #[inline(always)]
+    fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let [(low, low_total), (high, _)] = halves!(|i| {
+                let mut sums = _mm256_add_epi8(chunk[i], _mm256_slli_si256::<1>(chunk[i]));
+                sums = _mm256_add_epi8(sums, _mm256_slli_si256::<2>(sums));
+                sums = _mm256_add_epi8(sums, _mm256_slli_si256::<4>(sums));
+                sums = _mm256_add_epi8(sums, _mm256_slli_si256::<8>(sums));
+                let totals = _mm256_shuffle_epi8(sums, self.splat(15));
+                let swapped = _mm256_permute2x128_si256::<0x01>(totals, totals);
+                let before = _mm256_blend_epi32::<0xF0>(self.splat(0), swapped);
+                (_mm256_add_epi8(sums, before), _mm256_add_epi8(totals, swapped))
+            });
+            [low, _mm256_add_epi8(high, low_total)]
+        }
+    }
 }
 
 impl Avx2 {

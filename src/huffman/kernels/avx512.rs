@@ -131,6 +131,68 @@ impl Kernels for Avx512 {
             _mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(-1 << shift), high, low)
         }
     }
+
+    #[inline(always)]
+    fn add(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_add_epi8(a, b) }
+    }
+
+    #[inline(always)]
+    fn subtract(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_sub_epi8(a, b) }
+    }
+
+    #[inline(always)]
+    fn min(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_min_epu8(a, b) }
+    }
+
+    #[inline(always)]
+    fn xor(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_xor_si512(a, b) }
+    }
+
+    #[inline(always)]
+    fn select(self, mask: __m512i, set: __m512i, clear: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_ternarylogic_epi64::<SELECT>(mask, set, clear) }
+    }
+
+    #[inline(always)]
+    fn sign(self, chunk: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_movm_epi8(_mm512_movepi8_mask(chunk)) }
+    }
+
+    #[inline(always)]
+    fn translate_nibbles(self, chunk: __m512i, map: &[u8; 16]) -> __m512i {
+        // SAFETY: `self` proves the instructions, and the type of `map` its 16 bytes.
+        unsafe {
+            _mm512_shuffle_epi8(_mm512_broadcast_i32x4(_mm_loadu_si128(map.as_ptr().cast())), chunk)
+        }
+    }
+
+    /// Adding the bytes 1, 2, 4 and 8 places back sums each 16-byte lane. The lanes' totals are then
+    /// summed in the same way, and each lane gets the total of those before it.
+    #[inline(always)]
+    fn prefix_sum(self, chunk: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let mut sums = _mm512_add_epi8(chunk, _mm512_bslli_epi128::<1>(chunk));
+            sums = _mm512_add_epi8(sums, _mm512_bslli_epi128::<2>(sums));
+            sums = _mm512_add_epi8(sums, _mm512_bslli_epi128::<4>(sums));
+            sums = _mm512_add_epi8(sums, _mm512_bslli_epi128::<8>(sums));
+            let zero = _mm512_setzero_si512();
+            let totals = _mm512_shuffle_epi8(sums, _mm512_set1_epi8(15));
+            let one_back = _mm512_alignr_epi64::<6>(totals, zero);
+            let two_back = _mm512_alignr_epi64::<4>(_mm512_add_epi8(totals, one_back), zero);
+            _mm512_add_epi8(_mm512_add_epi8(sums, one_back), two_back)
+        }
+    }
 }
 
 impl Avx512 {

@@ -73,6 +73,35 @@ pub(super) trait Kernels: Cpu {
     /// `high << shift | low >> (8 - shift)` in each byte, for a shift from 1 to 7.
     fn funnel(self, high: Self::Chunk, low: Self::Chunk, shift: u8) -> Self::Chunk;
 
+    /// Every byte is `byte`.
+    #[inline(always)]
+    fn repeat(self, byte: u8) -> Self::Chunk {
+        self.load(&[byte; CHUNK])
+    }
+
+    /// `a + b` in each byte, wrapping.
+    fn add(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk;
+
+    /// `a - b` in each byte, wrapping.
+    fn subtract(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk;
+
+    /// The lesser of each two bytes.
+    fn min(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk;
+
+    fn xor(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk;
+
+    /// The bits of `set` where those of `mask` are one, and the bits of `clear` elsewhere.
+    fn select(self, mask: Self::Chunk, set: Self::Chunk, clear: Self::Chunk) -> Self::Chunk;
+
+    /// Fills each byte with its top bit.
+    fn sign(self, chunk: Self::Chunk) -> Self::Chunk;
+
+    /// Replaces each byte, which is under 16, by its entry in `map`.
+    fn translate_nibbles(self, chunk: Self::Chunk, map: &[u8; 16]) -> Self::Chunk;
+
+    /// Adds to each byte all those before it, wrapping.
+    fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk;
+
     /// Stores as much of the chunk as `bytes[at..]` has room for.
     #[inline(always)]
     fn store_clipped(self, chunk: Self::Chunk, bytes: &mut [u8], at: usize) {

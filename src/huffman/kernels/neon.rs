@@ -187,6 +187,68 @@ impl Kernels for Neon {
             lanes!(|i| vorrq_u8(vshlq_u8(high[i], up), vshlq_u8(low[i], down)))
         }
     }
+
+    #[inline(always)]
+    fn add(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { lanes!(|i| vaddq_u8(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn subtract(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { lanes!(|i| vsubq_u8(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn min(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { lanes!(|i| vminq_u8(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn xor(self, a: Self::Chunk, b: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { lanes!(|i| veorq_u8(a[i], b[i])) }
+    }
+
+    #[inline(always)]
+    fn select(self, mask: Self::Chunk, set: Self::Chunk, clear: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { lanes!(|i| vbslq_u8(mask[i], set[i], clear[i])) }
+    }
+
+    #[inline(always)]
+    fn sign(self, chunk: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { lanes!(|i| vcltzq_s8(vreinterpretq_s8_u8(chunk[i]))) }
+    }
+
+    #[inline(always)]
+    fn translate_nibbles(self, chunk: Self::Chunk, map: &[u8; 16]) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe { lanes!(|i| vqtbl1q_u8(self.load_lane(map), chunk[i])) }
+    }
+
+    /// Adding the bytes 1, 2, 4 and 8 places back sums each register. Then each gets the last sum
+    /// of the one before.
+    #[inline(always)]
+    fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let zero = vdupq_n_u8(0);
+            let mut sums = lanes!(|i| {
+                let mut sums = vaddq_u8(chunk[i], vextq_u8::<15>(zero, chunk[i]));
+                sums = vaddq_u8(sums, vextq_u8::<14>(zero, sums));
+                sums = vaddq_u8(sums, vextq_u8::<12>(zero, sums));
+                vaddq_u8(sums, vextq_u8::<8>(zero, sums))
+            });
+            for i in 1..4 {
+                sums[i] = vaddq_u8(sums[i], vdupq_laneq_u8::<15>(sums[i - 1]));
+            }
+            sums
+        }
+    }
 }
 
 impl Neon {

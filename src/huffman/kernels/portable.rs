@@ -116,6 +116,49 @@ impl Kernels for Portable {
     fn funnel(self, high: Window, low: Window, shift: u8) -> Window {
         from_fn(|i| high[i] << shift | low[i] >> (8 - shift))
     }
+
+    #[inline]
+    fn add(self, a: Window, b: Window) -> Window {
+        from_fn(|i| a[i].wrapping_add(b[i]))
+    }
+
+    #[inline]
+    fn subtract(self, a: Window, b: Window) -> Window {
+        from_fn(|i| a[i].wrapping_sub(b[i]))
+    }
+
+    #[inline]
+    fn min(self, a: Window, b: Window) -> Window {
+        from_fn(|i| a[i].min(b[i]))
+    }
+
+    #[inline]
+    fn xor(self, a: Window, b: Window) -> Window {
+        from_fn(|i| a[i] ^ b[i])
+    }
+
+    #[inline]
+    fn select(self, mask: Window, set: Window, clear: Window) -> Window {
+        from_fn(|i| mask[i] & set[i] | !mask[i] & clear[i])
+    }
+
+    #[inline]
+    fn sign(self, chunk: Window) -> Window {
+        from_fn(|i| (chunk[i] as i8 >> 7) as u8)
+    }
+
+    #[inline]
+    fn translate_nibbles(self, chunk: Window, map: &[u8; 16]) -> Window {
+        from_fn(|i| map[usize::from(chunk[i] % 16)])
+    }
+
+    #[inline]
+    fn prefix_sum(self, mut chunk: Window) -> Window {
+        for i in 1..CHUNK {
+            chunk[i] = chunk[i].wrapping_add(chunk[i - 1]);
+        }
+        chunk
+    }
 }
 
 #[inline]

@@ -68,6 +68,22 @@ fn planes<K: Kernels>(k: K, a: &Window, b: &Window) {
     }
 }
 
+fn sums<K: Kernels>(k: K, a: &Window, b: &Window, c: &Window) {
+    let (x, y) = (k.load(a), k.load(b));
+    assert_eq!(bytes(k, k.repeat(a[0])), [a[0]; CHUNK]);
+    assert_eq!(bytes(k, k.add(x, y)), from_fn(|i| a[i].wrapping_add(b[i])));
+    assert_eq!(bytes(k, k.subtract(x, y)), from_fn(|i| a[i].wrapping_sub(b[i])));
+    assert_eq!(bytes(k, k.min(x, y)), from_fn(|i| a[i].min(b[i])));
+    assert_eq!(bytes(k, k.xor(x, y)), from_fn(|i| a[i] ^ b[i]));
+    assert_eq!(bytes(k, k.select(x, y, k.load(c))), from_fn(|i| c[i] ^ a[i] & (b[i] ^ c[i])));
+    assert_eq!(bytes(k, k.sign(x)), a.map(|byte| if byte < 128 { 0 } else { 255 }));
+    let nibbles = a.map(|byte| byte % 16);
+    let expected = nibbles.map(|nibble| b[usize::from(nibble)]);
+    assert_eq!(bytes(k, k.translate_nibbles(k.load(&nibbles), window(b, 0))), expected);
+    let expected = from_fn(|i| a[..=i].iter().map(|&byte| u32::from(byte)).sum::<u32>() as u8);
+    assert_eq!(bytes(k, k.prefix_sum(x)), expected);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1),
@@ -88,6 +104,7 @@ proptest! {
                 forks(k, &chunk, bits, byte);
                 groups(k, &chunk, byte, window(&map, 0));
                 planes(k, &chunk, window(&map, 0));
+                sums(k, &chunk, window(&map, 0), window(&map, CHUNK));
             });
         }
     }
