@@ -1,5 +1,8 @@
 //! Whole arithmetic streams, and the static model's tree search beside binary search.
 
+#[path = "../tests/common/mod.rs"]
+mod common;
+
 use std::hint::black_box;
 use std::ops::Range;
 
@@ -23,11 +26,7 @@ fn zipf(size: u32) -> impl Iterator<Item = u32> {
 }
 
 fn streams(criterion: &mut Criterion) {
-    let mut rng = fastrand::Rng::with_seed(2);
-    let mut word = || (0..rng.usize(2..9)).map(|_| rng.lowercase()).chain([' ']).collect();
-    let words: Vec<String> = (0..5_000).map(|_| word()).collect();
-    let letters = zipf(5_000).flat_map(|rank| words[rank as usize].bytes());
-    let plain: Vec<u8> = letters.take(1 << 20).collect();
+    let plain = common::text(1 << 20, 1);
 
     let mut group = criterion.benchmark_group("stream");
     group.throughput(Throughput::Bytes(plain.len() as u64)).sample_size(20);

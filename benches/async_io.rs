@@ -1,8 +1,7 @@
 //! Bulk transfer through the async adapters, beside the blocking ones.
 
-#[allow(dead_code, reason = "only the text is needed")]
-#[path = "../tests/contract/samples.rs"]
-mod samples;
+#[path = "../tests/common/mod.rs"]
+mod common;
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -64,7 +63,7 @@ fn over_tcp(near: impl FnOnce(TcpStream) + Send, far: impl FnOnce(TcpStream)) {
 }
 
 fn transfer(criterion: &mut Criterion) {
-    let plain = samples::text(LEN, 1);
+    let plain = common::text(LEN, 1);
     let mut coded = huffstream::compress(&plain);
     let (near, far) = (runtime(), runtime());
     let mut group = criterion.benchmark_group("transfer");

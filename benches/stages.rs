@@ -1,6 +1,7 @@
 //! Each stage of a 128 KiB Huffman block by itself, on every back end.
 
-mod support;
+#[path = "../tests/common/mod.rs"]
+mod common;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use huffstream::{Backend, Level, Stages};
@@ -19,7 +20,7 @@ const STAGES: [(&str, Stage); 8] = [
 ];
 
 fn stages(criterion: &mut Criterion) {
-    let plain = support::skewed(128 << 10);
+    let plain = common::letters(128 << 10);
     for (name, stage) in STAGES {
         let mut group = criterion.benchmark_group(name);
         group.throughput(Throughput::Bytes(plain.len() as u64));

@@ -1,6 +1,7 @@
 //! Whole Huffman streams and flushed messages, through the public adapters.
 
-mod support;
+#[path = "../tests/common/mod.rs"]
+mod common;
 
 use std::io::{Read, Write};
 
@@ -52,7 +53,7 @@ impl Usage {
 fn streams(criterion: &mut Criterion) {
     let bulk =
         Usage { backend: Backend::default(), level: Level::Default, call_len: MIB, flushes: false };
-    let text = &support::skewed(2 * MIB)[..];
+    let text = &common::letters(2 * MIB)[..];
     for backend in Backend::available() {
         Usage { backend, ..bulk }.bench(criterion, backend.name(), text);
     }

@@ -5,13 +5,16 @@
 //! `HUFFSTREAM_CORPUS` names, repeated, or else seeded skewed bytes. They are read from temporary
 //! files in the page cache, and the output is discarded.
 
+#[path = "../tests/common/mod.rs"]
+mod common;
+
+use std::env;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::{self, Command};
 use std::time::Instant;
-use std::{env, iter};
 
 use huffstream::{
     DecoderOptions, EncoderOptions, HuffmanReader, HuffmanWriter, Method, Order, ParallelReader,
@@ -53,9 +56,7 @@ impl Drop for Temporary {
 
 fn data() -> io::Result<Vec<u8>> {
     let Some(folder) = env::var_os("HUFFSTREAM_CORPUS") else {
-        let step = |state: &u64| Some(state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1));
-        let skew = |state: u64| ((state >> 58) & (state >> 52)) as u8;
-        return Ok(iter::successors(Some(1), step).map(skew).take(16 * MIB).collect());
+        return Ok(common::letters(16 * MIB));
     };
     let mut paths: Vec<_> =
         fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;

@@ -12,10 +12,10 @@ use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_mai
 use huffstream::bits::{BitOrder, BitReader, BitWriter, Lsb, Msb, Padding, SliceReader};
 use huffstream::code::{self, Codebook};
 
-/// Seeded 32-bit numbers: the top half of a linear congruential generator.
+/// Seeded 32-bit numbers.
 fn random() -> impl Iterator<Item = u64> {
-    let step = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
-    std::iter::successors(Some(1), step).map(|state| state >> 32)
+    let mut rng = fastrand::Rng::with_seed(1);
+    std::iter::repeat_with(move || rng.u32(..).into())
 }
 
 fn lengths(criterion: &mut Criterion) {

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use huffstream::{Order, decompress};
 
-use crate::support::{ORDERS, flushed, noise, options, text};
+use crate::common::{noise, text};
+use crate::support::{ORDERS, flushed, options};
 
 type Table = [i32; 16];
 
@@ -192,8 +193,8 @@ fn assert_as_specified(order: Order, blocks: &[Vec<u8>]) {
 #[test]
 fn blocks_of_every_shape_are_coded_as_specified() {
     let lengths = [1, 2, 30, 4_095, 4_096, 4_097, 70, 4_098, 9_003, 5];
-    let mut blocks: Vec<_> = lengths.into_iter().map(|len| text(len as u64, len)).collect();
-    blocks.extend([noise(1, 5_001), text(1, 99), noise(2, 40), vec![0; 5_000], vec![0xFF; 5_000]]);
+    let mut blocks: Vec<_> = lengths.into_iter().map(|len| text(len, len as u64)).collect();
+    blocks.extend([noise(5_001, 1), text(99, 1), noise(40, 2), vec![0; 5_000], vec![0xFF; 5_000]]);
     for order in ORDERS {
         assert_as_specified(order, &blocks);
     }
@@ -222,7 +223,7 @@ fn the_worked_example_is_right() {
 fn a_carry_runs_through_a_hundred_bytes_with_one_lane_and_with_four() {
     let message = [&[0x80][..], &[0; 100], &[1]].concat();
     for len in [1_000, 8_000] {
-        let mut block = text(1, len);
+        let mut block = text(len, 1);
         let payload = Model::new(Order::Zero).block(&mut block, Some(message.clone()));
         assert!(payload.len() < len && payload.windows(message.len()).any(|lane| lane == message));
         assert_as_specified(Order::Zero, &[block]);

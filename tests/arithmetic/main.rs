@@ -3,6 +3,8 @@
 #![cfg(all(feature = "std", feature = "arithmetic"))]
 
 mod coder;
+#[path = "../common/mod.rs"]
+mod common;
 mod corpus;
 mod format;
 mod memory;

@@ -7,7 +7,8 @@ use huffstream::{
     decompress, decompress_with_options,
 };
 
-use crate::support::{ORDERS, flushed, noise, options, text};
+use crate::common::{noise, text};
+use crate::support::{ORDERS, flushed, options};
 
 /// The stream's length, after checking that every back end writes and reads the same.
 fn round_trip(pieces: &[impl AsRef<[u8]>], order: Order) -> usize {
@@ -41,13 +42,13 @@ fn a_million_equal_bytes_then_another_take_little_room() {
 
 #[test]
 fn each_order_is_smaller_than_the_one_below_on_text() {
-    let [zero, one, two] = ORDERS.map(|order| round_trip(&[text(1, 50_000)], order));
+    let [zero, one, two] = ORDERS.map(|order| round_trip(&[text(50_000, 1)], order));
     assert!(zero > one && one > two, "{zero}, {one}, {two}");
 }
 
 #[test]
 fn the_model_survives_a_flush_which_costs_a_byte_beside_the_frame() {
-    let plain = text(2, 4_000);
+    let plain = text(4_000, 2);
     let messages: Vec<_> = plain.chunks(40).collect();
     for order in ORDERS {
         let extra = round_trip(&messages, order) - round_trip(&[&plain], order);
@@ -58,16 +59,16 @@ fn the_model_survives_a_flush_which_costs_a_byte_beside_the_frame() {
 #[test]
 fn both_sides_learn_from_stored_blocks() {
     for (order, len) in ORDERS.into_iter().flat_map(|order| [(order, 50), (order, 20_001)]) {
-        let stored = round_trip(&[noise(3, len)], order);
+        let stored = round_trip(&[noise(len, 3)], order);
         assert!((len..len + 30).contains(&stored));
-        round_trip(&[text(3, len), noise(3, len), text(4, len), noise(3, len)], order);
+        round_trip(&[text(len, 3), noise(len, 3), text(len, 4), noise(len, 3)], order);
     }
 }
 
 #[test]
 fn a_stream_owes_nothing_to_the_ones_before_it() {
     for order in ORDERS {
-        let plains = [text(5, 30), text(6, 9_000), text(5, 30), noise(7, 5_000), text(6, 9_000)];
+        let plains = [text(30, 5), text(9_000, 6), text(30, 5), noise(5_000, 7), text(9_000, 6)];
         let streams = plains.each_ref().map(|plain| compress_with_options(plain, options(order)));
         assert!(decompress(&streams.concat()).unwrap() == plains.concat());
     }
@@ -78,7 +79,7 @@ fn a_damaged_block_without_a_checksum_is_refused_or_is_the_coding_of_other_data(
     let mut rng = fastrand::Rng::with_seed(8);
     for (order, len) in ORDERS.into_iter().flat_map(|order| [(order, 60), (order, 4_099)]) {
         let compress = |plain: &[u8]| compress_with_options(plain, options(order).checksums(false));
-        let coded = compress(&text(8, len));
+        let coded = compress(&text(len, 8));
         for _ in 0..200 {
             let mut damaged = coded.clone();
             let start = rng.usize(..coded.len());
@@ -95,7 +96,7 @@ fn a_damaged_block_without_a_checksum_is_refused_or_is_the_coding_of_other_data(
 fn a_model_stays_within_its_memory() {
     const SHORT_MESSAGE_BUFFERS: u64 = 12 << 10;
     for (order, model) in ORDERS.into_iter().zip([1 << 10, 137 << 10, 3_224 << 10]) {
-        let plain = text(9, 100);
+        let plain = text(100, 9);
         let coded = compress_with_options(&plain, options(order));
         let writing = allocation_counter::measure(|| {
             ArithmeticWriter::with_options(sink(), options(order)).write_all(&plain).unwrap();

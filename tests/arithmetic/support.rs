@@ -29,21 +29,6 @@ pub fn flushed(pieces: &[impl AsRef<[u8]>], options: EncoderOptions) -> Vec<u8> 
     writer.finish().unwrap()
 }
 
-/// Words from a small vocabulary, so that each order predicts better than the one below.
-pub fn text(seed: u64, len: usize) -> Vec<u8> {
-    let words = ["range ", "coder ", "carries ", "across ", "naïve ", "zeros.\n", "\0\u{7f}"];
-    let mut rng = fastrand::Rng::with_seed(seed);
-    std::iter::repeat_with(|| words[rng.usize(..words.len())])
-        .flat_map(str::bytes)
-        .take(len)
-        .collect()
-}
-
-pub fn noise(seed: u64, len: usize) -> Vec<u8> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    (0..len).map(|_| rng.u8(..)).collect()
-}
-
 pub fn encode<M: Model>(mut model: M, symbols: &[M::Symbol]) -> Vec<u8> {
     let mut encoder = Encoder::new();
     symbols.iter().for_each(|symbol| encoder.encode(&mut model, symbol).unwrap());

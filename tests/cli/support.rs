@@ -19,14 +19,7 @@ pub const LONG: usize = 2_500_000;
 
 /// Lines of words, always the same.
 pub fn text(len: usize) -> Vec<u8> {
-    const WORDS: [&str; 8] =
-        ["the ", "quick ", "brown ", "fox\n", "jumps ", "over ", "a ", "dog, "];
-    let mut state = 1_u32;
-    let words = std::iter::repeat_with(|| {
-        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        WORDS[(state >> 29) as usize]
-    });
-    words.flat_map(str::bytes).take(len).collect()
+    crate::common::text(len, 1)
 }
 
 /// A temporary folder that commands run in.

@@ -5,6 +5,8 @@
 mod adapters;
 #[cfg(feature = "codec")]
 mod codec;
+#[path = "../common/mod.rs"]
+mod common;
 mod directions;
 mod errors;
 mod extremes;

@@ -1,21 +1,8 @@
 //! Seeded data, and the methods to try it with.
 
-use fastrand::Rng;
 use huffstream::{DecoderOptions, EncoderOptions, Level, TrainedTable};
 
-pub fn text(len: usize, seed: u64) -> Vec<u8> {
-    const WORDS: &str = "the of and a to in is stream block table code length reader writer \
-                         Huffman, flush. every byte 1952 (quickly) zigzag\n";
-    let words: Vec<_> = WORDS.split_inclusive(' ').collect();
-    let mut rng = Rng::with_seed(seed);
-    std::iter::repeat_with(|| words[rng.usize(..words.len())].bytes()).flatten().take(len).collect()
-}
-
-pub fn noise(len: usize, seed: u64) -> Vec<u8> {
-    let mut bytes = vec![0; len];
-    Rng::with_seed(seed).fill(&mut bytes);
-    bytes
-}
+pub use crate::common::{noise, text};
 
 /// Quarters of text, one repeated byte, noise and an array, which call for different block kinds.
 pub fn mixed(len: usize) -> Vec<u8> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use huffstream::{EncoderOptions, Level, Method, Order, Planes};
 
-use crate::data::Random;
+use crate::common::Random;
 use crate::forge;
 use crate::reference::{self, Feature};
 use crate::support::{Trained, assert_covers, encode};

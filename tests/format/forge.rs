@@ -1,6 +1,6 @@
 //! Builds streams field by field, to reach what the format allows but the encoder never chooses.
 
-use crate::data::Random;
+use crate::common::Random;
 use crate::reference::{Lengths, Node, SLICE_LEN, canonical_words, crc, tree};
 
 /// A stream under construction. It gets the checks right, and nothing else by itself.

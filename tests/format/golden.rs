@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use huffstream::{EncoderOptions, Level, Method, Order, Planes};
 
-use crate::data::Random;
+use crate::common::Random;
 use crate::forge::{self, Forge};
 use crate::reference;
 use crate::support::{Trained, assert_covers};

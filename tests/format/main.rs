@@ -3,7 +3,8 @@
 #![cfg(all(feature = "std", feature = "arithmetic"))]
 
 mod agreement;
-mod data;
+#[path = "../common/mod.rs"]
+mod common;
 mod examples;
 mod forge;
 mod golden;

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use huffstream::{Backend, DecoderOptions, EncoderOptions, Error, HuffmanWriter, TrainedTable};
 
-use crate::data::Random;
+use crate::common::Random;
 use crate::reference::{self, Decoded, Feature, Lengths};
 
 /// A trained table as each of the two decoders holds it.

@@ -5,7 +5,8 @@ use huffstream::{
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::data::{floats, noise, skewed};
+use crate::common::{noise, skewed};
+use crate::data::floats;
 
 fn assert_agree(plain: &[u8], options: &EncoderOptions) {
     let expected = compress_with_options(plain, options.clone().backend(Backend::PORTABLE));
@@ -21,9 +22,9 @@ fn assert_agree(plain: &[u8], options: &EncoderOptions) {
 fn stretch() -> impl Strategy<Value = Vec<u8>> {
     let len = || prop_oneof![0..300_usize, 1500..5000_usize, 30_000..70_000_usize];
     prop_oneof![
-        4 => (any::<u64>(), len(), any::<u8>(), 0.01..0.99).prop_map(|(seed, len, first, ratio)| skewed(seed, len, first, ratio)),
+        4 => (any::<u64>(), len(), any::<u8>(), 0.01..0.99).prop_map(|(seed, len, first, ratio)| skewed(len, seed, first, ratio)),
         2 => (any::<u64>(), len()).prop_map(|(seed, len)| floats(seed, len)),
-        1 => (any::<u64>(), len(), any::<u8>()).prop_map(|(seed, len, mask)| noise(seed, len).iter().map(|byte| byte & mask).collect()),
+        1 => (any::<u64>(), len(), any::<u8>()).prop_map(|(seed, len, mask)| noise(len, seed).iter().map(|byte| byte & mask).collect()),
         1 => (any::<u8>(), len()).prop_map(|(byte, len)| vec![byte; len]),
     ]
 }
@@ -50,7 +51,7 @@ proptest! {
 
 #[test]
 fn lengths_around_every_internal_boundary_round_trip() {
-    for plain in [skewed(1, 70_000, 30, 0.8), floats(1, 70_000)] {
+    for plain in [skewed(70_000, 1, 30, 0.8), floats(1, 70_000)] {
         for boundary in [2, 64, 256, 2048, 4096, 8192, 32_768, 32_768 + 64, 65_536] {
             for len in boundary - 2..=boundary + 3 {
                 assert_agree(&plain[..len], &EncoderOptions::new());

@@ -5,18 +5,6 @@ use std::io::Write;
 use fastrand::Rng;
 use huffstream::{DecoderOptions, EncoderOptions, HuffmanWriter};
 
-/// Bytes from `first` on, each `ratio` times as likely as the one before.
-pub fn skewed(seed: u64, len: usize, first: u8, ratio: f64) -> Vec<u8> {
-    let mut rng = Rng::with_seed(seed);
-    (0..len).map(|_| first.wrapping_add((1.0 - rng.f64()).log(ratio) as u8)).collect()
-}
-
-pub fn noise(seed: u64, len: usize) -> Vec<u8> {
-    let mut bytes = vec![0; len];
-    Rng::with_seed(seed).fill(&mut bytes);
-    bytes
-}
-
 /// Bell-shaped around zero, as model weights are.
 pub fn weights(seed: u64) -> impl Iterator<Item = f64> {
     let mut rng = Rng::with_seed(seed);

@@ -1,6 +1,7 @@
 use huffstream::{EncoderOptions, Level, compress, compress_with_options};
 
-use crate::data::{entropy, noise, size, skewed};
+use crate::common::{noise, skewed};
+use crate::data::{entropy, size};
 
 const BLOCK: usize = 128 << 10;
 
@@ -10,20 +11,20 @@ fn best() -> EncoderOptions {
 
 #[test]
 fn both_levels_come_close_to_the_entropy() {
-    let plain = skewed(1, 3 * BLOCK, b' ', 0.9);
+    let plain = skewed(3 * BLOCK, 1, b' ', 0.9);
     assert!((size(&plain, EncoderOptions::new()) as f64) < entropy(&plain) * 1.02);
     assert!((size(&plain, best()) as f64) < entropy(&plain) * 1.012);
 }
 
 #[test]
 fn noise_is_stored_and_a_repeated_byte_is_a_run() {
-    assert_eq!(size(&noise(1, BLOCK), EncoderOptions::new()), BLOCK + 22);
+    assert_eq!(size(&noise(BLOCK, 1), EncoderOptions::new()), BLOCK + 22);
     assert_eq!(size(&vec![7; BLOCK], EncoderOptions::new()), 23);
 }
 
 #[test]
 fn best_splits_a_block_where_the_statistics_change() {
-    let parts = [skewed(1, 40 << 10, 0, 0.7), skewed(2, 88 << 10, 100, 0.7)];
+    let parts = [skewed(40 << 10, 1, 0, 0.7), skewed(88 << 10, 2, 100, 0.7)];
     let apart: usize = parts.iter().map(|part| size(part, best())).sum();
     assert!(size(&parts.concat(), best()) <= apart);
     assert!(size(&parts.concat(), EncoderOptions::new()) > apart * 12 / 10);
@@ -32,7 +33,7 @@ fn best_splits_a_block_where_the_statistics_change() {
 #[test]
 fn bytes_that_the_sample_missed_are_still_coded() {
     // A sample sees one byte in sixteen, so it misses most of these strays.
-    for background in [vec![0; BLOCK - 3], skewed(1, BLOCK - 3, 0, 0.5)] {
+    for background in [vec![0; BLOCK - 3], skewed(BLOCK - 3, 1, 0, 0.5)] {
         for at in (0..BLOCK - 3).step_by(4099).chain(BLOCK - 12..BLOCK - 3) {
             let mut plain = background.clone();
             plain[at] = 200;
@@ -46,7 +47,7 @@ fn worst_loss(periods: impl Iterator<Item = usize>) -> (f64, usize, usize) {
     let mut worst = (0.0, 0, 0);
     for period in periods {
         let patterns = [
-            skewed(period as u64, period, 0, 0.9),
+            skewed(period, period as u64, 0, 0.9),
             (0..period).map(|i| (i * 64 / period) as u8).collect(),
             (0..period)
                 .map(|i| if i < period / 8 { i as u8 } else { b'0' + (i % 3) as u8 })

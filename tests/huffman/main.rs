@@ -3,6 +3,8 @@
 #![cfg(feature = "std")]
 
 mod backends;
+#[path = "../common/mod.rs"]
+mod common;
 mod corpus;
 mod data;
 mod levels;

@@ -1,6 +1,7 @@
 use huffstream::{DecoderOptions, EncoderOptions};
 
-use crate::data::{entropy, flushed_sizes, noise, skewed};
+use crate::common::{noise, skewed};
+use crate::data::{entropy, flushed_sizes};
 
 const MESSAGE: usize = 48;
 
@@ -18,19 +19,19 @@ fn assert_near_entropy(sizes: &[usize], plain: &[u8]) {
 
 #[test]
 fn short_messages_come_to_share_a_table() {
-    let plain = skewed(1, 1000 * MESSAGE, b' ', 0.92);
+    let plain = skewed(1000 * MESSAGE, 1, b' ', 0.92);
     assert_near_entropy(&sizes(&plain)[100..], &plain[100 * MESSAGE..]);
 }
 
 #[test]
 fn the_table_follows_a_change_in_the_messages() {
-    let plain = [skewed(1, 1000 * MESSAGE, 0, 0.9), skewed(2, 5000 * MESSAGE, 128, 0.9)].concat();
+    let plain = [skewed(1000 * MESSAGE, 1, 0, 0.9), skewed(5000 * MESSAGE, 2, 128, 0.9)].concat();
     assert_near_entropy(&sizes(&plain)[5000..], &plain[5000 * MESSAGE..]);
 }
 
 #[test]
 fn a_byte_that_the_table_lacks_costs_only_its_own_message() {
-    let mut plain = skewed(1, 400 * MESSAGE, b' ', 0.8);
+    let mut plain = skewed(400 * MESSAGE, 1, b' ', 0.8);
     plain[300 * MESSAGE] = 0;
     let sizes = sizes(&plain);
     assert!(sizes[300] <= MESSAGE + 7);
@@ -39,12 +40,12 @@ fn a_byte_that_the_table_lacks_costs_only_its_own_message() {
 
 #[test]
 fn incompressible_messages_never_pay_for_a_table() {
-    assert!(sizes(&noise(1, 2000 * MESSAGE))[1..].iter().all(|&size| size == MESSAGE + 6));
+    assert!(sizes(&noise(2000 * MESSAGE, 1))[1..].iter().all(|&size| size == MESSAGE + 6));
 }
 
 #[test]
 fn a_short_message_reuses_the_table_of_a_long_block() {
-    let plain = skewed(1, 50_000, b' ', 0.9);
+    let plain = skewed(50_000, 1, b' ', 0.9);
     let sizes =
         flushed_sizes([&plain[..], &plain[..100]], EncoderOptions::new(), DecoderOptions::new());
     assert!(sizes[1] < 75, "{sizes:?}");

@@ -1,6 +1,7 @@
 use huffstream::{EncoderOptions, Level, Planes};
 
-use crate::data::{floats, size, skewed, weights};
+use crate::common::skewed;
+use crate::data::{floats, size, weights};
 
 const LEN: usize = 200_000;
 
@@ -50,7 +51,7 @@ fn rotation_beats_the_best_coding_of_plain_planes() {
 
 #[test]
 fn planes_are_not_used_where_they_do_not_pay() {
-    let text = skewed(1, LEN, b'a', 0.85);
+    let text = skewed(LEN, 1, b'a', 0.85);
     for planes in [Planes::Auto, Planes::Two, Planes::Eight] {
         assert_eq!(with(planes, &text), with(Planes::Off, &text));
     }
@@ -59,6 +60,6 @@ fn planes_are_not_used_where_they_do_not_pay() {
 #[test]
 fn constant_planes_cost_next_to_nothing() {
     let small_numbers: Vec<u8> =
-        skewed(1, LEN / 8, 0, 0.9).into_iter().flat_map(|n| u64::from(n).to_le_bytes()).collect();
+        skewed(LEN / 8, 1, 0, 0.9).into_iter().flat_map(|n| u64::from(n).to_le_bytes()).collect();
     assert!(with(Planes::Auto, &small_numbers) < LEN / 8 * 5 / 8);
 }

@@ -3,10 +3,11 @@ use huffstream::{
     compress_with_options, decompress, decompress_with_options,
 };
 
-use crate::data::{entropy, flushed_sizes, skewed};
+use crate::common::skewed;
+use crate::data::{entropy, flushed_sizes};
 
 fn sample() -> Vec<u8> {
-    skewed(1, 100_000, b' ', 0.9)
+    skewed(100_000, 1, b' ', 0.9)
 }
 
 fn sizes<'a>(messages: impl IntoIterator<Item = &'a [u8]>, table: &TrainedTable) -> Vec<usize> {
@@ -16,7 +17,7 @@ fn sizes<'a>(messages: impl IntoIterator<Item = &'a [u8]>, table: &TrainedTable)
 
 #[test]
 fn no_message_carries_a_table_even_after_a_restart() {
-    let plain = skewed(2, 64 * 100, b' ', 0.9);
+    let plain = skewed(64 * 100, 2, b' ', 0.9);
     let total: usize = sizes(plain.chunks(64), &TrainedTable::train([sample()])).iter().sum();
     assert!((total as f64) < entropy(&plain) * 1.02 + 8.0 * 100.0 + 10.0);
 }
@@ -25,7 +26,7 @@ fn no_message_carries_a_table_even_after_a_restart() {
 fn it_codes_bytes_that_the_sample_never_had() {
     let table = TrainedTable::train([sample()]);
     let messages: Vec<Vec<u8>> =
-        (0..=255).map(|byte| [skewed(byte.into(), 63, b' ', 0.9), vec![byte]].concat()).collect();
+        (0..=255).map(|byte| [skewed(63, byte.into(), b' ', 0.9), vec![byte]].concat()).collect();
     assert!(sizes(messages.iter().map(Vec::as_slice), &table)[1..].iter().all(|&size| size < 55));
 }
 

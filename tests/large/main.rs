@@ -2,6 +2,8 @@
 
 #![cfg(feature = "std")]
 
+#[path = "../common/mod.rs"]
+mod common;
 mod index;
 #[cfg(feature = "parallel")]
 mod parallel_reader;

@@ -17,8 +17,7 @@ pub fn config(cases: u32) -> ProptestConfig {
 }
 
 pub fn noise(len: usize) -> Vec<u8> {
-    let step = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
-    std::iter::successors(Some(8), step).map(|state| (state >> 56) as u8).take(len).collect()
+    crate::common::noise(len, 8)
 }
 
 /// Stretches of skewed bytes, noise and runs, so that a stream has several kinds of block.

@@ -4,6 +4,8 @@
 
 #![cfg(feature = "std")]
 
+#[path = "../common/mod.rs"]
+mod common;
 #[cfg(feature = "tokio")]
 mod connections;
 mod hostile;

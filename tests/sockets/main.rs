@@ -3,6 +3,8 @@
 #![cfg(feature = "std")]
 
 mod blocking;
+#[path = "../common/mod.rs"]
+mod common;
 #[cfg(feature = "codec")]
 mod framed;
 #[allow(dead_code, reason = "not every feature needs all of it")]

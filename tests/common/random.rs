@@ -1,4 +1,5 @@
-//! Seeded data. The golden streams decode to it, so no function here may ever change its output.
+//! The generator. The golden streams decode to its data, so no function here may ever change its
+//! output.
 
 /// The SplitMix64 generator.
 pub struct Random(pub u64);
