@@ -35,29 +35,12 @@
 //! # Ok::<(), huffstream::arithmetic::Error>(())
 //! ```
 
-// The public parts.
-mod adaptive_model;
-mod coder;
-mod error;
-mod model;
-mod static_model;
-
-// What the streams use. The range coder serves the public parts too.
-mod block;
-mod context;
-mod encoder;
-mod kernels;
-mod nibble;
-mod noise;
-mod passes;
+mod hint;
 mod range;
-mod tables;
+mod stream;
+mod toolkit;
 
-pub use adaptive_model::AdaptiveModel;
-pub(crate) use block::BlockCoder;
-pub use coder::{Decoder, Encoder};
-pub(crate) use encoder::Encoder as BlockEncoder;
-pub use error::Error;
-pub use model::{MAX_SYMBOLS, MAX_TOTAL, Model};
-pub(crate) use noise::TRIAL_LEN;
-pub use static_model::StaticModel;
+pub(crate) use stream::{BlockCoder, BlockEncoder, TRIAL_LEN};
+pub use toolkit::{
+    AdaptiveModel, Decoder, Encoder, Error, MAX_SYMBOLS, MAX_TOTAL, Model, StaticModel,
+};

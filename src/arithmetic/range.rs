@@ -18,7 +18,7 @@
 
 use byteorder::{BigEndian, ByteOrder};
 
-use super::kernels::rarely;
+use super::hint::unlikely;
 
 /// The encoder works on this many bits of the interval's start at a time.
 const WINDOW_BITS: u32 = 56;
@@ -94,7 +94,7 @@ impl<const BITS: u32> RangeEncoder<BITS> {
         if let Some(digits) = buffer.get_mut(self.position..).and_then(<[u8]>::first_chunk_mut) {
             *digits = low.to_be_bytes();
             if carried {
-                rarely();
+                unlikely();
                 carry(&mut buffer[..self.position]);
             }
         }
@@ -197,7 +197,7 @@ fn digits_at(message: &[u8], position: u64) -> u64 {
     if position + 8 <= message.len() as u64 {
         BigEndian::read_u64(&message[first..first + 8])
     } else {
-        rarely();
+        unlikely();
         let rest = &message[position.min(message.len() as u64) as usize..];
         let places = rest.iter().zip((0..8).rev());
         places.fold(0, |digits, (&digit, place)| digits | u64::from(digit) << (8 * place))

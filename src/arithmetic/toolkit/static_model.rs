@@ -7,7 +7,7 @@ use super::model::check_alphabet;
 use super::{Error, MAX_TOTAL, Model};
 use crate::code;
 
-/// Probabilities in proportion to fixed counts. See the [module](super) for an example.
+/// Probabilities in proportion to fixed counts. See the [module](crate::arithmetic) for an example.
 ///
 /// The intervals are in the leaf order of the counts' canonical Huffman tree: shorter code words
 /// first, and then in the symbols' own order. Every node of that tree therefore covers one stretch,

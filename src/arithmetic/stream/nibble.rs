@@ -1,7 +1,7 @@
 //! The adaptive distribution of one nibble, which is a single vector to search and to update.
 
 use super::kernels::Simd;
-use super::range::MAX_HALVINGS;
+use crate::arithmetic::range::MAX_HALVINGS;
 
 /// The precision of a table, and of the range coder that it is scaled to.
 pub(super) const BITS: u32 = 15;

@@ -38,9 +38,3 @@ pub(super) trait Simd: Cpu {
     /// The first set element of a mask that is set from there on, or 16.
     fn first_set(self, mask: Self::Mask) -> usize;
 }
-
-/// Marks its branch as unlikely. The call itself is optimised away, so unlike a cold function with
-/// a body it does not make a hot loop give up its registers.
-#[cold]
-#[inline(never)]
-pub(super) fn rarely() {}

@@ -6,7 +6,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::context::ContextModel;
 use super::passes::{Decoding, Encoding, LANES, Learning, Pass};
-use super::range::{RangeDecoder, RangeEncoder};
+use crate::arithmetic::range::{RangeDecoder, RangeEncoder};
 use crate::block::{Damage, Kind};
 use crate::buffer::Scratch;
 use crate::{Backend, Order, huffman};

@@ -10,7 +10,7 @@ use super::Simd;
 use crate::backend::Avx2;
 
 #[derive(Clone, Copy)]
-pub(in crate::arithmetic) struct Mask(__m256i);
+pub(in crate::arithmetic::stream) struct Mask(__m256i);
 
 impl Simd for Avx2 {
     type Vector = __m256i;

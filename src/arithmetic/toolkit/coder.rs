@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::{fmt, ops::Range};
 
-use super::range::{MAX_HALVINGS, RangeDecoder, RangeEncoder};
 use super::{Error, MAX_TOTAL, Model};
+use crate::arithmetic::range::{MAX_HALVINGS, RangeDecoder, RangeEncoder};
 
 /// The range is at least 2^11 times any total, so rounding costs a symbol under 0.001 bits.
 const BITS: u32 = 36;
@@ -39,7 +39,7 @@ impl Scale {
     }
 }
 
-/// Turns symbols into a message. See the [module](super) for an example.
+/// Turns symbols into a message. See the [module](crate::arithmetic) for an example.
 #[derive(Clone)]
 pub struct Encoder {
     coder: RangeEncoder<BITS>,
@@ -116,7 +116,7 @@ impl fmt::Debug for Encoder {
     }
 }
 
-/// Turns a message back into symbols. See the [module](super) for an example.
+/// Turns a message back into symbols. See the [module](crate::arithmetic) for an example.
 ///
 /// A message has next to no redundancy, so a damaged or shortened one usually decodes to other
 /// symbols without an error, and the decoder yields as many as it is asked for. For input that you

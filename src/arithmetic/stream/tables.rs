@@ -2,8 +2,9 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::kernels::{Simd, rarely};
+use super::kernels::Simd;
 use super::nibble::{self, FIRST_RATE, Nibble, RATE, Table, UNIFORM, UNUSED};
+use crate::arithmetic::hint::unlikely;
 
 /// A context has a row of tables: one for the high nibble, and one for the low nibble after each.
 const ROW: usize = 17;
@@ -141,7 +142,7 @@ struct Used<'a> {
 #[inline(always)]
 fn start_if_unused(table: &mut Table, like: &Table, used: &mut Used) {
     if table[RATE] == 0 {
-        rarely();
+        unlikely();
         *table = *like;
         table[RATE] = FIRST_RATE;
         let number = (table.as_ptr().addr() - used.first) / size_of::<Table>();

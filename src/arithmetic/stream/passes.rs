@@ -4,8 +4,8 @@ use core::cell::Cell;
 
 use super::kernels::Simd;
 use super::nibble::{BITS, Bounds, Nibble, Shares};
-use super::range::{RangeDecoder, RangeEncoder};
 use super::tables::Half;
+use crate::arithmetic::range::{RangeDecoder, RangeEncoder};
 
 /// A long block has this many range coders, so that the CPU has work while each waits for its
 /// last result.
