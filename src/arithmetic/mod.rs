@@ -7,7 +7,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Code with counts that both sides know | [`StaticModel`] |
-//! | Learn the counts on the way | [`AdaptiveModel`] |
+//! | Update the counts after each symbol | [`AdaptiveModel`] |
 //! | Predict in some other way | Implement [`Model`], or pass a different model for each context |
 //! | Just compress bytes, with framing and checksums | [`Method::Arithmetic`](crate::Method) |
 //!

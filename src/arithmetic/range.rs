@@ -2,9 +2,10 @@
 //!
 //! A message is a number in `[0, 1)`, written in base 256 with its trailing zeros left off. Each
 //! symbol narrows the interval in which that number must lie. The interval is `range` units long,
-//! and the unit is halved whenever needed to keep `range` at exactly `BITS` bits. How the symbols
-//! share the units is up to the caller. The public coder has many and divides them by its model's
-//! total; the streams have few, so that a whole table can be scaled to them in one vector.
+//! and the unit is halved whenever needed to keep `range` at exactly `BITS` bits, which is known as
+//! renormalisation. How the symbols share the units is up to the caller. The public coder has a
+//! large `BITS`, and divides the range by its model's total. The streams have a small one, so that
+//! one 16-bit vector multiplication scales a whole table to the range.
 //!
 //! # Invariants
 //!
@@ -20,7 +21,9 @@ use byteorder::{BigEndian, ByteOrder};
 
 use super::hint::unlikely;
 
-/// The encoder works on this many bits of the interval's start at a time.
+/// The interval's start is a number as long as the message. The encoder keeps only its last bits,
+/// the *window*, in a register: the digits above them have been written, and only a carry can
+/// change them.
 const WINDOW_BITS: u32 = 56;
 
 /// See invariant 3.
@@ -37,8 +40,9 @@ fn halvings<const BITS: u32>(width: u64) -> u32 {
     width.leading_zeros() - (u64::BITS - BITS)
 }
 
-/// How far above `low` a finished message lies, within the window: it is the first number in the
-/// interval with no digit there, or else the first with one.
+/// How far above `low` a finished message lies, in an interval of `length`. To be short, it is the
+/// first number in the interval whose digits in the window are all zero, or if there is none, the
+/// first in which only the top one is not.
 fn distance_to_end(low: u64, length: u64) -> u64 {
     let to_no_digit = low.wrapping_neg() % (1 << WINDOW_BITS);
     if to_no_digit < length { to_no_digit } else { to_no_digit % (1 << (WINDOW_BITS - 8)) }
@@ -50,21 +54,22 @@ fn distance_to_end(low: u64, length: u64) -> u64 {
 /// no exit.
 #[derive(Clone, Copy)]
 pub(super) struct RangeEncoder<const BITS: u32> {
-    /// The window, and above it the last digit to have left it. That digit absorbs all but one
-    /// carry in 256, which makes the branch for the others predictable.
+    /// The window of the interval's start, and in the top byte the last digit to have left it. A
+    /// carry passes that digit only if it is 255, so the branch for that case is well predicted.
     low: u64,
-    /// What the symbols since `write` add to `low`.
-    rise: u64,
+    /// What the symbols since the last `write` have yet to add to `low`.
+    pending: u64,
     range: u64,
-    /// The halvings that the window has not followed yet: fewer than 8 after `write`.
-    lag: u32,
+    /// The halvings for which `low` has not been shifted yet. `write` shifts it by whole bytes, and
+    /// so leaves fewer than 8.
+    unshifted: u32,
     /// Where the top digit of `low` belongs. Position 0 holds the units digit, which is not sent.
     position: usize,
 }
 
 impl<const BITS: u32> RangeEncoder<BITS> {
     pub(super) const NEW: Self =
-        Self { low: 0, rise: 0, range: first_range(BITS), lag: 0, position: 0 };
+        Self { low: 0, pending: 0, range: first_range(BITS), unshifted: 0, position: 0 };
 
     /// The buffer length that is enough for the next `write` or `finish`.
     #[inline(always)]
@@ -80,16 +85,16 @@ impl<const BITS: u32> RangeEncoder<BITS> {
     /// Keeps `width` units from `start` on.
     #[inline(always)]
     pub(super) fn narrow(&mut self, start: u64, width: u64) {
-        self.rise += self.in_window(start);
+        self.pending += self.in_window(start);
         let halvings = halvings::<BITS>(width);
         self.range = width << halvings;
-        self.lag += halvings;
+        self.unshifted += halvings;
     }
 
     /// Writes digits and moves the window on.
     #[inline(always)]
     pub(super) fn write(&mut self, buffer: &mut [u8]) {
-        let (low, carried) = self.low.overflowing_add(self.rise);
+        let (low, carried) = self.low.overflowing_add(self.pending);
         // Storing all of `low` is cheaper than a branch on how many digits leave.
         if let Some(digits) = buffer.get_mut(self.position..).and_then(<[u8]>::first_chunk_mut) {
             *digits = low.to_be_bytes();
@@ -98,24 +103,25 @@ impl<const BITS: u32> RangeEncoder<BITS> {
                 carry(&mut buffer[..self.position]);
             }
         }
-        self.low = low << (self.lag & !7);
-        self.rise = 0;
-        self.position += self.lag as usize / 8;
-        self.lag %= 8;
+        self.low = low << (self.unshifted & !7);
+        self.pending = 0;
+        self.position += self.unshifted as usize / 8;
+        self.unshifted %= 8;
     }
 
     /// Ends the message after a `write` and returns it, or `None` if the buffer was too short.
     pub(super) fn finish(mut self, buffer: &mut [u8]) -> Option<&[u8]> {
         let buffer = buffer.get_mut(..self.room_needed())?;
-        self.rise = distance_to_end(self.low, self.in_window(self.range));
+        self.pending = distance_to_end(self.low, self.in_window(self.range));
         self.write(buffer);
         let last = buffer.iter().rposition(|&digit| digit != 0).unwrap_or(0);
         Some(&buffer[1..=last])
     }
 
+    /// Converts a number of units to the scale of `low`.
     #[inline(always)]
     fn in_window(&self, units: u64) -> u64 {
-        units << (WINDOW_BITS - BITS - self.lag)
+        units << (WINDOW_BITS - BITS - self.unshifted)
     }
 }
 
@@ -171,7 +177,8 @@ impl<'a, const BITS: u32> RangeDecoder<'a, BITS> {
         self.next_bit += u64::from(halvings);
     }
 
-    /// Fills up the fraction. The bits that it still has are set to what they already are.
+    /// Refills the fraction from the message. Its leading bits are still there, and ORing the same
+    /// bits over them changes nothing, so no mask is needed.
     #[inline(always)]
     pub(super) fn read(&mut self) {
         self.offset |= digits_at(self.message, self.next_bit / 8) << (self.next_bit % 8) >> BITS;
@@ -180,10 +187,10 @@ impl<'a, const BITS: u32> RangeDecoder<'a, BITS> {
     /// After a `read`: whether the message is exactly what the encoder writes if it finishes here.
     pub(super) fn is_finished(&self) -> bool {
         let halvings = self.next_bit - u64::from(BITS);
-        let (position, lag) = (halvings / 8, (halvings % 8) as u32);
+        let (position, unshifted) = (halvings / 8, (halvings % 8) as u32);
         let window = digits_at(self.message, position) >> (u64::BITS - WINDOW_BITS);
-        let offset = self.offset >> (u64::BITS - WINDOW_BITS + lag);
-        let length = self.range << (WINDOW_BITS - BITS - lag);
+        let offset = self.offset >> (u64::BITS - WINDOW_BITS + unshifted);
+        let length = self.range << (WINDOW_BITS - BITS - unshifted);
         offset == distance_to_end(window.wrapping_sub(offset), length)
             && self.message.len() as u64 <= position + 1
             && self.message.last() != Some(&0)

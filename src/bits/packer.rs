@@ -107,7 +107,7 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
             None => load_tail::<BACKWARDS>(self.bytes, position),
         };
         // Only the bytes that fit whole are counted, which brings `queued` to between 56 and 63.
-        // The next refill loads the cut byte again, and ORs the same bits into the same places.
+        // The next refill loads the partial byte again, and ORs the same bits into the same places.
         self.cursor = Cursor {
             position: position + ((63 - queued) / 8) as usize,
             queue: queue | O::delay(O::load(word), queued),
@@ -154,8 +154,8 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
 }
 
 impl Unpacker<'_, Msb> {
-    /// The number of zeros before the next one bit. A result of [`Self::buffered`] or more only
-    /// means that all the buffered bits are zero.
+    /// The number of zeros before the next one bit. It is exact only if it is less than
+    /// [`Self::buffered`]. Otherwise all the buffered bits are zero.
     #[inline]
     pub(crate) fn leading_zeros(&self) -> u32 {
         self.cursor.queue.leading_zeros()

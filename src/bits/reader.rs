@@ -7,14 +7,15 @@ use std::io::{self, ErrorKind, Read};
 use super::lookahead::MAX_LOOK;
 use super::{BitOrder, CAPACITY, Lookahead, ReadError, Unpacker};
 
-/// How many of the next bits are kept ready. It covers the index of a codebook's look-up table, and
-/// is what one load still holds after a partial byte and a step of [`MAX_LOOK`] bits.
+/// How many of the next bits the reader keeps a copy of. That is enough to index a codebook's
+/// look-up table. It is also the most that is certain: a refill gives 56 bits, of which up to 8 may
+/// have been read before and [`MAX_LOOK`] are then consumed.
 const AHEAD: u32 = 16;
 
 /// Reads bits from `R` in the order `O`, through a buffer.
 ///
-/// It turns to `R` only when the buffer lacks a bit that was asked for, so it never waits for more
-/// than the other end of a connection has sent. For bytes that are already in memory, a
+/// It reads from `R` only when the buffer lacks a bit that was asked for, so it never waits for
+/// more than the other end of a connection has sent. For bytes that are already in memory, a
 /// [`SliceReader`](super::SliceReader) saves allocating the buffer.
 ///
 /// ```
@@ -182,8 +183,8 @@ impl<R: Read, O: BitOrder> Lookahead<O> for BitReader<R, O> {
 
     #[inline]
     fn consume(&mut self, count: u32) {
-        // A short step loads from the old position and shifts, so that the CPU can start the load
-        // while the table look-up that yields `count` is still under way.
+        // To refresh `ahead`, load from the old position and shift by `count`, where that leaves
+        // enough bits. The load then need not wait for the table look-up that yields `count`.
         let (skip, shift) = if count <= MAX_LOOK { (0, count) } else { (count, 0) };
         let mut unpacker = self.unpacker(skip);
         unpacker.consume(shift);

@@ -10,6 +10,9 @@ use super::{BitOrder, CAPACITY};
 /// Room past [`CAPACITY`] for the longest single write, and for the packer's eight-byte store.
 const SLACK: usize = size_of::<u128>() + size_of::<u64>();
 
+/// The widest value that goes to the packer in one call. It covers any word of a codebook.
+const PIECE_BITS: u32 = 32;
+
 /// The bits that fill up a partial byte.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Padding {
@@ -39,7 +42,7 @@ pub struct BitWriter<W: Write, O: BitOrder> {
     buffer: Box<[u8; CAPACITY + SLACK]>,
     cursor: Cursor,
     bytes_sent: u64,
-    /// Whether the inner writer has been flushed, and has had no chance to take bytes since.
+    /// Whether the inner writer has been flushed, and nothing can have been written to it since.
     flushed: bool,
     order: PhantomData<O>,
 }
@@ -87,7 +90,7 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
         if self.cursor.position >= CAPACITY {
             self.drain()?;
         }
-        if count <= u32::BITS {
+        if count <= PIECE_BITS {
             self.put(value as u64, count);
         } else {
             self.put_pieces(value, count);
@@ -102,10 +105,10 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
         self.cursor = packer.cursor;
     }
 
-    /// Puts a value that is too wide for the packer, 32 bits at a time.
+    /// Puts a value that is too wide for the packer, a piece at a time.
     fn put_pieces(&mut self, value: u128, count: u32) {
-        for done in (0..count).step_by(32) {
-            let width = (count - done).min(32);
+        for done in (0..count).step_by(PIECE_BITS as usize) {
+            let width = (count - done).min(PIECE_BITS);
             let shift = if O::MSB_FIRST { count - done - width } else { done };
             self.put((value >> shift) as u64 & ((1 << width) - 1), width);
         }
@@ -152,7 +155,7 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
     /// [`flush`](Self::flush) first; once they succeed, this cannot fail.
     pub fn finish(mut self) -> io::Result<W> {
         let sent = self.pad_and_flush();
-        let inner = self.inner.take().expect(PRESENT);
+        let inner = self.inner.take().expect(INNER_IS_PRESENT);
         sent.map(|()| inner)
     }
 
@@ -164,20 +167,20 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
 
     /// The inner writer.
     pub fn get_ref(&self) -> &W {
-        self.inner.as_ref().expect(PRESENT)
+        self.inner.as_ref().expect(INNER_IS_PRESENT)
     }
 
-    /// The inner writer. What is written to it overtakes the bits in the buffer.
+    /// The inner writer. What is written to it comes before the bits that are still buffered.
     pub fn get_mut(&mut self) -> &mut W {
         self.flushed = false;
-        self.inner.as_mut().expect(PRESENT)
+        self.inner.as_mut().expect(INNER_IS_PRESENT)
     }
 
     /// Sends the whole bytes in the buffer. After an error, it keeps those that were not taken.
     #[cold]
     fn drain(&mut self) -> io::Result<()> {
         self.flushed = false;
-        let inner = self.inner.as_mut().expect(PRESENT);
+        let inner = self.inner.as_mut().expect(INNER_IS_PRESENT);
         let mut pending = &self.buffer[..self.cursor.position];
         let result = loop {
             if pending.is_empty() {
@@ -198,7 +201,7 @@ impl<W: Write, O: BitOrder> BitWriter<W, O> {
     }
 }
 
-const PRESENT: &str = "the inner writer is present until `finish`";
+const INNER_IS_PRESENT: &str = "the inner writer is present until `finish`";
 
 #[cold]
 fn bad_field(value: u64, count: u32) -> io::Error {

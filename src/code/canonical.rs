@@ -7,7 +7,8 @@ use super::MAX_LENGTH;
 /// Whether lengths of at most [`MAX_LENGTH`] leave code words unused (`Less`), make a complete code
 /// (`Equal`), or ask for more words than there are (`Greater`). A length of 0 takes no word.
 pub(crate) fn kraft(lengths: &[u8]) -> Ordering {
-    // The Kraft sum of 2^-length, in fixed point. The remainder makes a length of 0 count as 0.
+    // The Kraft sum adds up 2^-length, here in fixed point. A length of 0 would add a whole 1,
+    // which `% WHOLE` turns into 0.
     const WHOLE: u64 = 1 << MAX_LENGTH;
     let shares = lengths.iter().map(|&length| (WHOLE >> length) % WHOLE);
     shares.fold(0, u64::saturating_add).cmp(&WHOLE)
@@ -22,8 +23,8 @@ pub(crate) fn canonical_words(lengths: &[u8]) -> impl Iterator<Item = u32> {
     for &length in lengths {
         next[usize::from(length)] += u32::from(length > 0);
     }
-    // Turn the number of words of each length into the first word of that length. A value can
-    // overflow only once all words are taken, and then no symbol gets it.
+    // Turn the number of words of each length into the first word of that length. The arithmetic
+    // wraps only past the last word of a complete code, and no symbol gets such a value.
     let mut first = 0u32;
     for slot in &mut next {
         let count = core::mem::replace(slot, first);

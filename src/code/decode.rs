@@ -51,11 +51,11 @@ impl<S> Codebook<S> {
         input: &impl Lookahead<O>,
     ) -> Result<(usize, u32), Error> {
         let next = input.look(0, u32::BITS) as u32;
-        let rank =
-            first_not_below(&self.words, if O::MSB_FIRST { next } else { next.reverse_bits() });
+        let rank = search_words(&self.words, if O::MSB_FIRST { next } else { next.reverse_bits() });
         let position = input.consumed();
         // Bits that have not arrived read as zero, so more input can only raise `next`. A canonical
-        // code leaves only its highest words unused, so what is above the last word stays there.
+        // code leaves only its highest words unused. So if `next` is past the last word, no further
+        // input can make it valid, and the error need not wait for any.
         let word = self.words.get(rank).ok_or(Error::UnusedWord { position })?;
         if u64::from(word.length) > input.available() {
             return Err(Error::Truncated { position });
@@ -67,7 +67,7 @@ impl<S> Codebook<S> {
 /// The rank of the word that begins `bits`, whose first bit is highest, or the number of words if
 /// there is none. Canonical words ascend with no gaps, so a binary search finds it.
 #[cold]
-fn first_not_below(words: &[CompactWord], bits: u32) -> usize {
+fn search_words(words: &[CompactWord], bits: u32) -> usize {
     words.partition_point(|word| word.bits < bits >> (u32::BITS - u32::from(word.length)))
 }
 

@@ -8,13 +8,13 @@ use core::hash::{Hash, Hasher};
 const SLOTS_PER_SYMBOL: usize = 2;
 /// With this many slots, every byte has its own however few bytes are in the list.
 const MIN_SLOTS: usize = 256;
-/// 2^64 over the golden ratio: the multiplier of Fibonacci hashing, which spreads near keys apart.
+/// 2^64 over the golden ratio: the multiplier of Fibonacci hashing, which spreads similar keys.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A hash table with one candidate in each slot, and a binary search for when that is not the one.
+/// A hash table with one symbol in each slot, backed by a binary search for those that collide.
 ///
-/// An integer is its own hash, so bytes and other dense alphabets never collide. Of symbols that
-/// do, all but one are left to the search, so no choice of symbols costs more than O(log n).
+/// An integer is its own hash, so bytes and other dense alphabets never collide. Even if all
+/// symbols do, finding one costs only O(log n).
 #[derive(Clone)]
 pub(super) struct SymbolIndex {
     /// For each hash, a position in the list to try first. The length is a power of two.

@@ -5,7 +5,8 @@ use alloc::{vec, vec::Vec};
 use super::merge::{Joins, LOOKAHEAD, Weight};
 use super::{Error, MAX_LENGTH};
 
-/// The class of each count below this is cached. In a large alphabet most counts are that small.
+/// The search for a count's [`LengthClass`] is cached for counts below this. In a large alphabet
+/// most counts are that small.
 const CACHED_COUNTS: usize = 256;
 
 /// Whether the canonical code for a set of lengths may have a word of only one bits.
@@ -71,7 +72,7 @@ fn lengths_within(counts: &[u64], limit: u8, all_ones: AllOnes) -> Vec<u8> {
         return counts.iter().map(|&count| u8::from(count > 0)).collect();
     }
 
-    // Much of the time goes into touching fresh memory, so use the narrowest type that will do.
+    // Page faults on the working memory take much of the time, so use the narrowest weights.
     let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
     let mut classes = match (total * u128::from(MAX_LENGTH)).ilog2() {
         ..32 => length_classes::<u32>(counts, limit, all_ones),
@@ -99,7 +100,7 @@ fn lengths_within(counts: &[u64], limit: u8, all_ones: AllOnes) -> Vec<u8> {
     lengths
 }
 
-/// The symbols that get one length. A symbol belongs to the longest class that admits its count.
+/// The symbols that get one length. A symbol gets the greatest length whose class admits its count.
 struct LengthClass {
     length: u8,
     /// The greatest count that the class admits.

@@ -15,8 +15,8 @@ use core::ops::{Add, Range, Sub};
 
 use super::MAX_LENGTH;
 
-/// How many [`Weight::END`] entries follow each queue. Two joins made at once read four entries of
-/// each, and the padding saves checking for the end.
+/// How many [`Weight::END`] entries pad each queue, so that no read has to check for its end.
+/// Package-merge makes two joins at once, for which it reads four entries of each queue.
 pub(super) const LOOKAHEAD: usize = 4;
 
 /// An integer that holds [`MAX_LENGTH`] times the sum of all counts, since a package can contain a
@@ -56,7 +56,7 @@ macro_rules! impl_weight {
 
 impl_weight!(u32, u64, u128);
 
-/// The next entries of the two queues.
+/// The next [`LOOKAHEAD`] entries of each of the two queues.
 struct Fronts<'a, W> {
     leaves: &'a [W],
     nodes: &'a [W],
@@ -152,7 +152,8 @@ impl<'a, W: Weight> Joins<'a, W> {
     /// - At the end, the `k`th package is never lighter than the `k`th node. So the code uses no
     ///   more packages at a depth than this tree has nodes from that depth down.
     ///
-    /// If the tree is `d` levels too deep, what is left of each pass is `d + 1` levels of nodes.
+    /// The joins between those two bounds are the pass's *window*. If the tree is `d` levels too
+    /// deep, a window spans `d + 1` of its levels.
     pub fn windows(&self, limit: u8) -> Windows {
         let mut windows = Windows { ranges: [const { 0..0 }; _], passes: limit.into() };
         let ranges = &mut windows.ranges[..windows.passes];
@@ -186,8 +187,8 @@ impl<'a, W: Weight> Joins<'a, W> {
         let mut logged = 0;
         for window in windows.ranges() {
             let mut used = self.nodes_used[window.start].index();
-            // A join cannot start until the one before has said where the fronts are. Making two
-            // from one look at the fronts halves that waiting.
+            // Each join's loads depend on how many nodes the one before took, so the CPU cannot
+            // overlap them. Making two joins from one set of loads halves that chain.
             let (pairs, last) = next[window.clone()].as_chunks_mut();
             let (entries, last_entry) = log[logged..][..window.len()].as_chunks_mut();
             for (index, (pair, entries)) in pairs.iter_mut().zip(entries).enumerate() {
@@ -214,6 +215,7 @@ impl<'a, W: Weight> Joins<'a, W> {
         let mut chosen = self.nodes_used.len() - 1;
         for window in windows.ranges().iter().rev() {
             logged -= window.len();
+            // The joins before the window are the same as Huffman's, and were not logged.
             let shared = chosen.min(window.start);
             let own = log[logged..][..chosen - shared].iter().map(|&taken| usize::from(taken));
             let below = self.nodes_used[shared].index() + own.sum::<usize>();

@@ -30,9 +30,9 @@ pub struct Load {
 /// Taking k of n items costs O(n + k log n). An item with no value is never taken, and any other
 /// with no weight always is.
 ///
-/// The rule is to take the most value per weight first. A load that holds some of a poorer item
-/// while some of a richer one is left gains by trading equal weights of the two. So the best load
-/// leaves no such trade, and this is the one that the rule builds.
+/// The rule is to take the most value per weight first. If a load holds some of one item while some
+/// of a better one is left out, exchanging equal weights of the two improves it. So the best load
+/// allows no such exchange, and that is the load that the rule builds.
 ///
 /// ```
 /// use huffstream::greedy::{Item, fractional_knapsack};
@@ -46,7 +46,7 @@ pub struct Load {
 ///
 /// # Whole items
 ///
-/// If items can't be split (the 0-1 knapsack), equal weights can't be traded and greedy is wrong.
+/// If items can't be split (the 0-1 knapsack), there is no such exchange, and greedy is wrong.
 /// Above, it would take the first two items, worth 160, and have no room for the third, while the
 /// last two fit and are worth 220.
 pub fn fractional_knapsack(items: &[Item], capacity: u64) -> Load {

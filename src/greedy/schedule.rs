@@ -30,8 +30,8 @@ pub fn select_activities<T: Ord>(activities: &[Range<T>]) -> Result<Vec<usize>, 
     let mut busy_until = None;
     let chosen = select(
         0..activities.len(),
-        // Of equal ends the earlier start goes first: an activity that takes no time still fits
-        // after one that ends with it, but would shut that one out if it were taken first.
+        // Ties go to the earlier start. Given `3..5` and the empty `5..5`, both fit in that order,
+        // but taking `5..5` first would rule out `3..5`.
         |&index| (&activities[index].end, &activities[index].start),
         |&index| {
             let Range { start, end } = &activities[index];

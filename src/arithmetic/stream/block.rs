@@ -5,20 +5,23 @@ use core::{array, cell::Cell, fmt};
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::context::ContextModel;
-use super::passes::{Decoding, Encoding, LANES, Learning, Pass};
+use super::passes::{Decoding, Encoding, LANES, Pass, Updating};
 use crate::arithmetic::range::{RangeDecoder, RangeEncoder};
 use crate::block::{Damage, Kind};
 use crate::buffer::Scratch;
 use crate::{Backend, Order, huffman};
 
-/// Below this length one coder does it all, as the others would cost about 12 bytes.
+/// A shorter block has one lane, because three more cost about 12 bytes in lengths and padding.
 const MIN_INTERLEAVED: usize = 4096;
 /// The size of the field that gives a lane's coded length.
 const LENGTH_BYTES: usize = 3;
 /// How much longer than its message a range encoder's buffer has to be.
 const SLACK: usize = size_of::<u64>();
+/// A lane may grow by its share of the block divided by this, or else the block is stored. One
+/// lane can grow while the block as a whole shrinks, and this bounds the scratch memory.
+const GROWTH_DIVISOR: usize = 4;
 
-/// Codes a series of blocks with one model that keeps learning.
+/// Codes a series of blocks with one adaptive model, which carries over from block to block.
 pub(crate) struct BlockCoder {
     model: ContextModel,
     /// Where the lanes write until their lengths are known.
@@ -31,16 +34,16 @@ impl BlockCoder {
         Self { model: ContextModel::new(order, backend), scratch: Scratch::default() }
     }
 
-    /// Forgets everything, in time proportional to what was learned.
+    /// Returns the model to its initial state, in time proportional to the tables that it used.
     pub(crate) fn reset(&mut self) {
         self.model.reset();
     }
 
-    /// Learns `plain` and codes it into `out`. `None` if it does not fit, or if one lane grows by
-    /// more than a quarter; the model has learned it all the same.
+    /// Codes `plain` into `out`. `None` if it does not fit, or if one lane outgrows its buffer.
+    /// The model is updated with all of `plain` either way.
     pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let lanes = lane_count(plain.len());
-        let room = (plain.len() + plain.len() / 4) / lanes + SLACK;
+        let room = (plain.len() + plain.len() / GROWTH_DIVISOR) / lanes + SLACK;
         let mut buffers = self.scratch.get(lanes * room).chunks_exact_mut(room);
         let coders = array::from_fn(|_| (RangeEncoder::NEW, buffers.next().unwrap_or_default()));
         let Encoding(coders) = run(&mut self.model, plain, Encoding(coders));
@@ -71,14 +74,14 @@ impl BlockCoder {
         }
         others.block(kind, payload, plain)?;
         if kind != Kind::Noise {
-            self.learn(plain);
+            self.update_model(plain);
         }
         Ok(())
     }
 
     /// Leaves the model as `encode` would, for a block that was stored instead.
-    fn learn(&mut self, plain: &[u8]) {
-        run(&mut self.model, plain, Learning);
+    fn update_model(&mut self, plain: &[u8]) {
+        run(&mut self.model, plain, Updating);
     }
 
     /// Fills `plain`. `None` unless `coded` is exactly the coding of what it decodes to.
@@ -106,10 +109,11 @@ fn lane_count(length: usize) -> usize {
     if length < MIN_INTERLEAVED { 1 } else { LANES }
 }
 
-/// The first lane takes alone whatever is not shared out evenly.
+/// Runs `pass` over a block. The bytes that do not divide evenly among the lanes come first, and
+/// go to lane 0 alone.
 fn run<P: Pass>(model: &mut ContextModel, plain: &[P::Byte], pass: P) -> P {
-    let alone = if lane_count(plain.len()) == 1 { plain.len() } else { plain.len() % LANES };
-    let (head, shared) = plain.split_at(alone);
+    let head_len = if lane_count(plain.len()) == 1 { plain.len() } else { plain.len() % LANES };
+    let (head, shared) = plain.split_at(head_len);
     let pass = model.run::<1, P>(head, pass);
     model.run::<LANES, P>(shared, pass)
 }

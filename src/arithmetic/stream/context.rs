@@ -1,25 +1,25 @@
-//! The byte model of the streams, and the loop that takes several range coders through it.
+//! The byte model of the streams, and the loop that runs the lanes of a block through it.
 
 use core::{array, hint::black_box};
 
 use super::kernels::{Simd, SimdProvider};
-use super::nibble::{Bounds, Nibble};
+use super::nibble::{BoundsScratch, Nibble};
 use super::passes::Pass;
-use super::tables::{Half, Storage};
+use super::tables::{Half, TableStorage};
 use crate::backend::dispatch;
 use crate::{Backend, Order};
 
 pub(super) struct ContextModel {
     order: Order,
     backend: Backend,
-    storage: Storage,
+    storage: TableStorage,
     /// As many of the latest bytes as the order needs, the last one lowest.
     history: u32,
 }
 
 impl ContextModel {
     pub(super) fn new(order: Order, backend: Backend) -> Self {
-        Self { order, backend, storage: Storage::default(), history: 0 }
+        Self { order, backend, storage: TableStorage::default(), history: 0 }
     }
 
     pub(super) fn reset(&mut self) {
@@ -27,7 +27,7 @@ impl ContextModel {
         self.history = 0;
     }
 
-    /// Takes `pass` through `bytes`, dealt evenly to its first `N` lanes.
+    /// Runs `pass` over `bytes`, which are shared evenly among its first `N` lanes.
     pub(super) fn run<const N: usize, P: Pass>(&mut self, bytes: &[P::Byte], pass: P) -> P {
         if bytes.is_empty() {
             return pass;
@@ -68,29 +68,30 @@ impl ContextModel {
         mut pass: P,
     ) -> P {
         if N > 1 {
-            // So many coders do not fit in registers, and spills cost more than staying in memory.
+            // Four coders do not fit in registers. This makes the compiler leave them in memory,
+            // which is faster than moving them in and out.
             black_box(&mut pass);
         }
         let mut tables = self.storage.tables::<ORDER>();
         if N > 1 {
-            tables.start_all_rows();
+            tables.init_all_rows();
         }
-        let mut bounds = Bounds::default();
+        let mut bounds = BoundsScratch::default();
         let mut histories = [0; N];
         histories[0] = self.history;
 
-        // A context needs the bytes before it, so a lane takes one stretch. Without contexts the
-        // lanes stay side by side, where the statistics are most alike.
+        // At orders 1 and 2 a lane must have decoded the bytes before its next one, so each takes
+        // a contiguous stretch. At order 0 they take turns, and so meet the same local statistics.
         let rounds = bytes.len() / N;
         let stretches: [_; N] = array::from_fn(|lane| &bytes[lane * rounds..][..rounds]);
-        let side_by_side = &bytes.as_chunks::<N>().0[..rounds];
+        let interleaved = &bytes.as_chunks::<N>().0[..rounds];
 
         for round in 0..rounds {
             let byte = |lane: usize| {
-                if ORDER == 0 { &side_by_side[round][lane] } else { &stretches[lane][round] }
+                if ORDER == 0 { &interleaved[round][lane] } else { &stretches[lane][round] }
             };
-            // Every lane predicts before any learns, so lanes that share a table need not wait for
-            // each other. High and low nibbles share none, which lets their steps overlap.
+            // Every lane predicts before any updates, so lanes that share a table need not wait for
+            // each other. High and low nibbles have separate tables, so their steps can overlap.
             let mut highs = [Nibble::new(simd, 0); N];
             let mut lows = highs;
             each_lane!(lane < N, {
@@ -99,16 +100,17 @@ impl ContextModel {
                     pass.nibble(simd, lane, byte(lane), Half::High, prediction, &mut bounds);
             });
             each_lane!(lane < N, {
-                tables.learn(simd, histories[lane], Half::High, highs[lane]);
-                let half = Half::Low(highs[lane].successor);
+                tables.update(simd, histories[lane], Half::High, highs[lane]);
+                let half = Half::Low(highs[lane].plus_one);
                 let prediction = tables.predict(simd, histories[lane], half);
                 lows[lane] = pass.nibble(simd, lane, byte(lane), half, prediction, &mut bounds);
             });
             each_lane!(lane < N, {
-                let (high, low) = (highs[lane].successor, lows[lane].successor);
-                tables.learn(simd, histories[lane], Half::Low(high), lows[lane]);
+                let (high, low) = (highs[lane].plus_one, lows[lane].plus_one);
+                tables.update(simd, histories[lane], Half::Low(high), lows[lane]);
+                // Both nibbles are one too high, which adds 0x11 to the byte.
                 let value =
-                    pass.end_byte(lane, byte(lane), (16 * high + low).wrapping_sub(17) as u8);
+                    pass.end_byte(lane, byte(lane), (16 * high + low).wrapping_sub(0x11) as u8);
                 let earlier = if ORDER == 2 { histories[lane] << 8 } else { 0 };
                 histories[lane] = earlier | u32::from(value);
             });

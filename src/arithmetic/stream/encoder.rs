@@ -1,4 +1,4 @@
-//! Decides what becomes of each block of an arithmetic stream.
+//! Decides whether each block of an arithmetic stream is range-coded or stored.
 
 use super::block::BlockCoder;
 use super::noise::{TRIAL_LEN, looks_like_noise};
@@ -10,13 +10,17 @@ pub(crate) struct Encoder {
     trial: Trial,
 }
 
-/// Bytes that look like noise are cut in two blocks. The first is a trial: if the model cannot
-/// shrink it, the second is stored without spending the model's time on it.
+/// Input that looks like noise is cut into two blocks. The first, a short one, is a trial: if the
+/// model cannot shrink it, the second is stored without running the model, which is far faster.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Trial {
+    /// The next block is an ordinary one.
     None,
+    /// The next block is the trial.
     Running,
+    /// The trial shrank, so the rest is coded without another.
     Passed,
+    /// The trial did not shrink, so the rest is stored as noise.
     Failed,
 }
 

@@ -1,10 +1,13 @@
 //! The blocks of an arithmetic stream and their byte model, as `docs/format-arithmetic.md`
 //! specifies them.
 //!
-//! A byte is coded as two nibbles, each by an adaptive distribution ([`nibble`]) that the bytes
-//! before it select ([`tables`]). One loop ([`context`]) runs that model for encoding, decoding and
-//! stored blocks alike ([`passes`]), and [`block`] lays out the payload. Only [`encoder`] and
-//! [`noise`] make choices, so only they can change without changing the format.
+//! A byte is coded as two nibbles. Each has a table of probabilities that is updated after every
+//! use ([`nibble`]), and the *context*, the bytes before it, selects which table ([`tables`]). A
+//! long block is shared among several range coders, called *lanes*, which the CPU can overlap.
+//!
+//! One loop ([`context`]) runs the model for encoding, decoding and stored blocks alike
+//! ([`passes`]), and [`block`] lays out the payload. Only [`encoder`] and [`noise`] make choices,
+//! so only they can change without changing the format.
 
 mod block;
 mod context;

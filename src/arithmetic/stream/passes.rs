@@ -1,9 +1,10 @@
-//! The three things that can be done with a block while the model learns it.
+//! The three passes over a block: encoding, decoding, and only updating the model, for a stored
+//! block. They share one loop, so the model goes through the same states in all of them.
 
 use core::cell::Cell;
 
 use super::kernels::Simd;
-use super::nibble::{BITS, Bounds, Nibble, Shares};
+use super::nibble::{BITS, BoundsScratch, Nibble, ScaledCdf};
 use super::tables::Half;
 use crate::arithmetic::range::{RangeDecoder, RangeEncoder};
 
@@ -15,7 +16,7 @@ pub(super) trait Pass {
     /// A byte of the block, which the pass either reads or fills in.
     type Byte;
 
-    /// Codes a nibble of `byte` by the model's prediction, and tells the model which it was.
+    /// Codes a nibble of `byte` by the model's prediction, and returns it for the update.
     fn nibble<S: Simd>(
         &mut self,
         simd: S,
@@ -23,21 +24,23 @@ pub(super) trait Pass {
         byte: &Self::Byte,
         half: Half,
         prediction: S::Vector,
-        bounds: &mut Bounds,
+        bounds: &mut BoundsScratch,
     ) -> Nibble<S>;
 
-    /// Follows the two nibbles of `byte`, which make up `value`. Returns the byte.
+    /// Called after both nibbles of `byte`, which make up `value`. It returns the byte: a pass that
+    /// reads it from the block ignores `value`, so that the compiler need not compute that.
     fn end_byte(&mut self, lane: usize, byte: &Self::Byte, value: u8) -> u8;
 }
 
+/// One half of a byte that the pass can read.
 #[inline(always)]
-fn known<S: Simd>(simd: S, byte: u8, half: Half) -> Nibble<S> {
+fn nibble_of<S: Simd>(simd: S, byte: u8, half: Half) -> Nibble<S> {
     Nibble::new(simd, if let Half::High = half { byte >> 4 } else { byte & 15 })
 }
 
-pub(super) struct Learning;
+pub(super) struct Updating;
 
-impl Pass for Learning {
+impl Pass for Updating {
     type Byte = u8;
 
     #[inline(always)]
@@ -48,9 +51,9 @@ impl Pass for Learning {
         byte: &u8,
         half: Half,
         _prediction: S::Vector,
-        _bounds: &mut Bounds,
+        _bounds: &mut BoundsScratch,
     ) -> Nibble<S> {
-        known(simd, *byte, half)
+        nibble_of(simd, *byte, half)
     }
 
     #[inline(always)]
@@ -72,11 +75,12 @@ impl Pass for Encoding<'_> {
         byte: &u8,
         half: Half,
         prediction: S::Vector,
-        bounds: &mut Bounds,
+        bounds: &mut BoundsScratch,
     ) -> Nibble<S> {
         let (coder, _) = &mut self.0[lane];
-        let nibble = known(simd, *byte, half);
-        let (start, width) = Shares::new(simd, prediction, coder.range()).of(simd, nibble, bounds);
+        let nibble = nibble_of(simd, *byte, half);
+        let (start, width) =
+            ScaledCdf::new(simd, prediction, coder.range()).interval(simd, nibble, bounds);
         coder.narrow(start, width);
         nibble
     }
@@ -102,12 +106,12 @@ impl Pass for Decoding<'_> {
         _byte: &Cell<u8>,
         _half: Half,
         prediction: S::Vector,
-        bounds: &mut Bounds,
+        bounds: &mut BoundsScratch,
     ) -> Nibble<S> {
         let coder = &mut self.0[lane];
-        let shares = Shares::new(simd, prediction, coder.range());
+        let shares = ScaledCdf::new(simd, prediction, coder.range());
         let nibble = shares.find(simd, coder.point());
-        let (start, width) = shares.of(simd, nibble, bounds);
+        let (start, width) = shares.interval(simd, nibble, bounds);
         coder.narrow(start, width);
         nibble
     }

@@ -1,4 +1,4 @@
-//! Probabilities that are learned while coding.
+//! Probabilities that are updated after each symbol.
 
 use alloc::{vec, vec::Vec};
 use core::{iter, ops::Range};
@@ -8,9 +8,11 @@ use super::{Error, MAX_SYMBOLS, MAX_TOTAL, Model};
 
 /// What a symbol gains each time it occurs. All start at 1, so unseen ones soon cost little.
 const INCREMENT: u32 = 32;
-/// The total at which a small alphabet's counts are halved.
+/// The total at which a small alphabet's counts are halved. They then reflect the last few
+/// thousand symbols.
 const MIN_LIMIT: u32 = 1 << 16;
-/// The same for each symbol of a large alphabet, which spreads the work of halving thinly.
+/// A large alphabet's counts are halved at this total for each of its symbols. Halving visits them
+/// all, so this keeps its cost for each coded symbol constant.
 const LIMIT_PER_SYMBOL: u32 = 256;
 
 /// Counts the symbols as they are coded, so that no table has to be sent.
@@ -42,6 +44,7 @@ pub struct AdaptiveModel<S> {
     /// A Fenwick tree: entry `i` is the sum of the `lowest_bit(i)` counts before position `i`.
     sums: Vec<u32>,
     total: u32,
+    /// The total at which the counts are halved.
     limit: u32,
 }
 
@@ -56,11 +59,11 @@ impl<S: Ord> AdaptiveModel<S> {
         let size = symbols.len();
         let limit = (size as u32 * LIMIT_PER_SYMBOL).clamp(MIN_LIMIT, MAX_TOTAL);
         let mut model = Self { symbols, counts: vec![1; size], sums: Vec::new(), total: 0, limit };
-        model.add_up();
+        model.rebuild_sums();
         Ok(model)
     }
 
-    fn add_up(&mut self) {
+    fn rebuild_sums(&mut self) {
         self.total = self.counts.iter().sum();
         self.sums.clear();
         self.sums.extend(iter::once(&0).chain(&self.counts));
@@ -126,7 +129,7 @@ impl<S: Ord + Clone> Model for AdaptiveModel<S> {
         let Ok(position) = self.symbols.binary_search(symbol) else { return };
         if self.total + INCREMENT > self.limit {
             self.counts.iter_mut().for_each(|count| *count = count.div_ceil(2));
-            self.add_up();
+            self.rebuild_sums();
         }
         self.counts[position] += INCREMENT;
         self.total += INCREMENT;

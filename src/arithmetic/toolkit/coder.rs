@@ -14,9 +14,10 @@ const BUFFER_STEP: usize = 256;
 
 const _: () = assert!(MAX_TOTAL.ilog2() < MAX_HALVINGS, "a symbol is written or read in one step");
 
-/// A model's total, laid over a coder's range. What is left over at the top is never used.
+/// Maps a model's `0..total` onto a coder's range. The remainder of the division is never used.
 struct Scale {
     total: u32,
+    /// The coder's units for each one of the model's.
     step: u64,
 }
 

@@ -10,7 +10,7 @@ use crate::code;
 /// Probabilities in proportion to fixed counts. See the [module](crate::arithmetic) for an example.
 ///
 /// The intervals are in the leaf order of the counts' canonical Huffman tree: shorter code words
-/// first, and then in the symbols' own order. Every node of that tree therefore covers one stretch,
+/// first, and then in the symbols' own order. Every node of that tree therefore covers one range,
 /// and [`find`](Model::find) takes as many steps as the symbol's word has bits, which on average
 /// is the fewest that any search by comparisons can take. That beats binary search when a few
 /// symbols dominate. When none does, the steps are hard to predict and it is somewhat slower.
@@ -26,9 +26,10 @@ pub struct StaticModel<S> {
     total: u32,
 }
 
+/// An inner node of the search tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Fork {
-    /// Where the second child's stretch starts.
+    /// Where the intervals under the second child start.
     split: u32,
     children: [u32; 2],
 }
@@ -63,6 +64,7 @@ impl<S: Ord> StaticModel<S> {
     }
 }
 
+/// The width of each symbol's interval: its count, scaled down if the sum passes [`MAX_TOTAL`].
 fn widths(counts: &[u64]) -> Vec<u32> {
     let sum: u128 = counts.iter().copied().map(u128::from).sum();
     let spare = u128::from(MAX_TOTAL) - counts.len() as u128;
@@ -74,7 +76,7 @@ fn widths(counts: &[u64]) -> Vec<u32> {
 /// of the level below.
 fn forks(mut leaves: &[usize], depths: &[u8], intervals: &[Range<u32>]) -> Vec<Fork> {
     let mut forks = Vec::with_capacity(depths.len() - 1);
-    // The number of each node, and where its stretch starts.
+    // The number of each node, and where the intervals under it start.
     let mut parents: Vec<(u32, u32)> = Vec::new();
     for depth in (1..=depths[leaves[leaves.len() - 1]]).rev() {
         let deepest;

@@ -60,6 +60,7 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn scale(self, a: __m256i, b: __m256i) -> __m256i {
+        // The instruction divides by 65,536, so double `a`, which still fits as an unsigned number.
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_mulhi_epu16(self.add(a, a), b) }
     }
@@ -79,7 +80,7 @@ impl Simd for Avx2 {
     fn first_set(self, mask: Mask) -> usize {
         // SAFETY: `self` proves AVX2.
         let bytes = unsafe { _mm256_movemask_epi8(mask.0) }.trailing_zeros() as usize;
-        // Knowing this, the compiler uses `bytes` as the offset of an element as it is.
+        // Callers index 16-bit elements, so this lets the compiler skip halving and doubling again.
         // SAFETY: a `Mask` comes only from `greater`, which sets both bytes of an element alike.
         unsafe { assert_unchecked(bytes.is_multiple_of(2)) };
         bytes / 2

@@ -35,6 +35,6 @@ pub(super) trait Simd: Cpu {
     fn greater(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     /// `a` where the mask is set, and zero elsewhere.
     fn keep(self, mask: Self::Mask, a: Self::Vector) -> Self::Vector;
-    /// The first set element of a mask that is set from there on, or 16.
+    /// The index of the first set element, or 16 if there is none. All after it must be set too.
     fn first_set(self, mask: Self::Mask) -> usize;
 }

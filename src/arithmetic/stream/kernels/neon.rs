@@ -52,6 +52,7 @@ impl Simd for Neon {
 
     #[inline(always)]
     fn mul_high(self, a: Pair, b: Pair) -> Pair {
+        // The instruction doubles the product, so halve its result.
         // SAFETY: `self` proves NEON.
         [0, 1].map(|i| unsafe { vshrq_n_s16::<1>(vqdmulhq_s16(a[i], b[i])) })
     }
@@ -75,6 +76,7 @@ impl Simd for Neon {
 
     #[inline(always)]
     fn first_set(self, mask: Pair) -> usize {
+        // A set element is -1, so the sum takes the number of set ones from 16.
         // SAFETY: `self` proves NEON.
         (16 + unsafe { vaddvq_s16(vaddq_s16(mask[0], mask[1])) }) as usize
     }

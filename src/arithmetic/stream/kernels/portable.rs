@@ -67,6 +67,7 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn first_set(self, mask: [i16; 16]) -> usize {
+        // A set element is -1, so the sum takes the number of set ones from 16.
         mask.into_iter().fold(16, i16::wrapping_add) as usize
     }
 }
