@@ -11,9 +11,13 @@ pub(crate) struct Queue {
 }
 
 impl Queue {
-    /// Enough for a block's framing. A power of two would put neighbouring queues a few bytes off a
+    /// Capacity is a power of two and one part in this many more, which leaves room for a block's
+    /// framing. It is no power of two itself: that would put neighbouring queues a few bytes off a
     /// whole number of pages apart, where `memcpy` between them is many times slower on Zen 4.
-    const MARGIN: usize = 30;
+    const MARGIN_DIVISOR: usize = 30;
+
+    /// A short append initialises this much space beyond itself, so that the next ones only copy.
+    const INITIALISE_AHEAD: usize = 512;
 
     #[inline]
     pub(crate) fn bytes(&self) -> &[u8] {
@@ -23,12 +27,6 @@ impl Queue {
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.end - self.start
-    }
-
-    #[cfg(feature = "std")]
-    #[inline]
-    pub(crate) fn capacity(&self) -> usize {
-        self.storage.capacity()
     }
 
     #[inline]
@@ -56,6 +54,31 @@ impl Queue {
         len
     }
 
+    /// Fills `output` from the front and says so, if that leaves some bytes over. This is all that
+    /// most short reads do.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn try_drain_into(&mut self, output: &mut [u8]) -> bool {
+        let end = self.start + output.len();
+        if end >= self.end {
+            return false;
+        }
+        output.copy_from_slice(&self.storage[self.start..end]);
+        self.start = end;
+        true
+    }
+
+    /// Appends `bytes` and says so, if the space for them is ready. This is all that most short
+    /// writes do.
+    #[inline]
+    pub(crate) fn try_extend(&mut self, bytes: &[u8]) -> bool {
+        let end = self.end + bytes.len();
+        let Some(space) = self.storage.get_mut(self.end..end) else { return false };
+        space.copy_from_slice(bytes);
+        self.end = end;
+        true
+    }
+
     /// `len` bytes of space behind the queue. [`Self::commit`] keeps them. Only a call that asks for
     /// no more than the last is sure to find what was written there.
     #[inline]
@@ -66,6 +89,14 @@ impl Queue {
         &mut self.storage[self.end..][..len]
     }
 
+    /// Adds `len` bytes that hold anything, and lends them out to be filled.
+    #[cfg(feature = "codec")]
+    pub(crate) fn grow(&mut self, len: usize) -> &mut [u8] {
+        self.spare(len);
+        self.commit(len);
+        &mut self.storage[self.end - len..self.end]
+    }
+
     #[inline]
     pub(crate) fn commit(&mut self, len: usize) {
         self.end += len;
@@ -73,15 +104,52 @@ impl Queue {
 
     #[inline]
     pub(crate) fn extend(&mut self, bytes: &[u8]) {
-        if self.storage.len() - self.end < bytes.len() {
-            // Appending saves zeroing what is about to be overwritten.
-            self.compact_and_reserve(bytes.len());
-            self.storage.truncate(self.end);
-            self.storage.extend_from_slice(bytes);
-        } else {
-            self.storage[self.end..][..bytes.len()].copy_from_slice(bytes);
+        if !self.try_extend(bytes) {
+            self.append(bytes);
         }
+    }
+
+    /// Appending to the vector saves zeroing what is about to be overwritten.
+    fn append(&mut self, bytes: &[u8]) {
+        self.compact_and_reserve(bytes.len());
+        self.storage.truncate(self.end);
+        self.storage.extend_from_slice(bytes);
         self.commit(bytes.len());
+        if bytes.len() < Self::INITIALISE_AHEAD {
+            self.storage.resize(self.storage.capacity().min(self.end + Self::INITIALISE_AHEAD), 0);
+        }
+    }
+
+    /// Makes room for `len` more bytes, or says that the memory cannot be had. Unless they need it,
+    /// the capacity does not grow past `most`, which is what the queue is expected to reach.
+    #[inline]
+    #[must_use]
+    pub(crate) fn try_reserve(&mut self, len: usize, most: usize) -> bool {
+        self.storage.capacity() - self.end >= len || self.try_grow(len, most)
+    }
+
+    fn try_grow(&mut self, len: usize, most: usize) -> bool {
+        self.compact();
+        let needed = self.end + len;
+        if self.storage.capacity() >= needed {
+            return true;
+        }
+        self.storage.truncate(self.end);
+        let ample = capacity_for(needed, Self::MARGIN_DIVISOR).min(most).max(needed);
+        [ample, needed].iter().any(|total| self.storage.try_reserve_exact(total - self.end).is_ok())
+    }
+
+    /// Frees all memory but that of the bytes it holds.
+    #[cold]
+    pub(crate) fn shrink(&mut self) {
+        *self = Self { storage: self.bytes().to_vec(), start: 0, end: self.len() };
+    }
+
+    /// Its bytes, without a copy.
+    pub(crate) fn into_vec(mut self) -> Vec<u8> {
+        self.compact();
+        self.storage.truncate(self.end);
+        self.storage
     }
 
     /// Makes the capacity at least `len` in all, without touching the memory.
@@ -97,15 +165,85 @@ impl Queue {
         self.storage.resize(self.storage.len().max(self.end + len), 0);
     }
 
-    fn compact_and_reserve(&mut self, len: usize) {
+    fn compact(&mut self) {
         if self.start > 0 {
             self.storage.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.len());
         }
+    }
+
+    fn compact_and_reserve(&mut self, len: usize) {
+        self.compact();
         if self.storage.capacity() < self.end + len {
             self.storage.truncate(self.end);
-            self.storage.reserve_exact(capacity_for(self.end + len, Self::MARGIN) - self.end);
+            let capacity = capacity_for(self.end + len, Self::MARGIN_DIVISOR);
+            self.storage.reserve_exact(capacity - self.end);
         }
+    }
+}
+
+/// How a queue grows while a source is read into it: with the bytes that really arrive, whatever
+/// length they claim.
+#[cfg(feature = "std")]
+impl Queue {
+    /// The space for the first read: a page, which holds most messages.
+    pub(crate) const FIRST_READ: usize = 4 << 10;
+
+    /// The factor by which a full queue grows. Two steps lead from the first read to the longest
+    /// block.
+    const READ_GROWTH: usize = 16;
+
+    /// The most bytes that the queue may hold after the next read.
+    #[inline]
+    pub(crate) fn read_limit(&self) -> usize {
+        let (held, capacity) = (self.len(), self.storage.capacity());
+        let only_margin_left = held + held / Self::MARGIN_DIVISOR >= capacity;
+        let limit =
+            if only_margin_left { held.saturating_mul(Self::READ_GROWTH) } else { capacity };
+        limit.max(Self::FIRST_READ)
+    }
+
+    /// Space for a read that brings the queue closer to holding `wanted` bytes, which are more than
+    /// it has. [`Self::commit`] keeps what was read.
+    #[inline]
+    pub(crate) fn read_space(&mut self, wanted: usize) -> &mut [u8] {
+        self.spare(wanted.min(self.read_limit()) - self.len())
+    }
+}
+
+/// Tells when buffers that grew for long blocks have seen only short ones for a while, and so
+/// should be freed.
+#[derive(Debug, Default)]
+pub(crate) struct BurstWatch {
+    /// The longest block since the buffers were last freed.
+    longest: usize,
+    /// The short blocks since the last long one.
+    short_run: u32,
+}
+
+impl BurstWatch {
+    /// Blocks of up to this length leave too little behind to be worth freeing.
+    const MIN_BURST: usize = 1 << 10;
+
+    /// A block is short if the longest is at least this many times its length.
+    const SHORT_DIVISOR: usize = 8;
+
+    /// So many short blocks take longer to code than the buffers would take to allocate again.
+    const SHORT_RUN: u32 = 256;
+
+    /// Notes a block of `len` bytes, and tells whether to free the buffers now.
+    #[inline]
+    pub(crate) fn is_over(&mut self, len: usize) -> bool {
+        if self.longest <= Self::MIN_BURST || len > self.longest / Self::SHORT_DIVISOR {
+            *self = Self { longest: self.longest.max(len), short_run: 0 };
+            return false;
+        }
+        self.short_run += 1;
+        let over = self.short_run == Self::SHORT_RUN;
+        if over {
+            *self = Self::default();
+        }
+        over
     }
 }
 
@@ -116,14 +254,14 @@ pub(crate) struct Scratch(Vec<u8>);
 impl Scratch {
     const LINE: usize = 64;
 
-    /// Enough for the kernels' overruns.
-    const MARGIN: usize = 8;
+    /// Capacity is a power of two and one part in this many more, for the kernels' overruns.
+    const MARGIN_DIVISOR: usize = 8;
 
     /// `len` bytes, holding anything.
     pub(crate) fn get(&mut self, len: usize) -> &mut [u8] {
         let needed = len + Self::LINE;
         if self.0.capacity() < needed {
-            self.0 = Vec::with_capacity(capacity_for(needed, Self::MARGIN));
+            self.0 = Vec::with_capacity(capacity_for(needed, Self::MARGIN_DIVISOR));
         }
         self.0.resize(self.0.len().max(needed), 0);
         let skip = self.0.as_ptr().addr().wrapping_neg() % Self::LINE;
@@ -131,9 +269,9 @@ impl Scratch {
     }
 }
 
-/// A power of two, which keeps growth amortised and ends it early, and one part in `margin` more, so
-/// that a block and a few bytes do not take the next power.
-fn capacity_for(needed: usize, margin: usize) -> usize {
-    let power = (needed - needed / (margin + 1)).next_power_of_two();
-    power + power / margin
+/// A power of two, which keeps growth amortised and ends it early, and one part in `divisor` more,
+/// so that a block and a few bytes do not take the next power.
+fn capacity_for(needed: usize, divisor: usize) -> usize {
+    let power = (needed - needed / (divisor + 1)).checked_next_power_of_two();
+    power.map_or(needed, |power| (power + power / divisor).max(needed))
 }

@@ -1,14 +1,21 @@
 //! Whole messages over `tokio_util::codec::Framed`.
 
 use std::io::{self, ErrorKind};
+use std::mem;
 
 use bytes::{Buf, Bytes, BytesMut};
 use tokio_util::codec;
 
-use crate::frame::{Content, Element, Pull};
+use crate::buffer::{BurstWatch, Queue};
+use crate::frame::{Content, Element, Step};
 use crate::{Decoder, DecoderOptions, Encoder, EncoderOptions, Error};
 
+/// The same as `LengthDelimitedCodec`'s.
 const DEFAULT_MAX_LEN: usize = 8 << 20;
+
+/// Messages of up to this length are cut from one reused buffer. A longer one gets memory of its
+/// own, which is freed with it, and whose allocation is little beside its decoding.
+const MAX_SHARED_LEN: usize = 128 << 10;
 
 /// Compresses messages and keeps their boundaries. It takes the place of `LengthDelimitedCodec`.
 ///
@@ -20,6 +27,9 @@ const DEFAULT_MAX_LEN: usize = 8 << 20;
 /// An encoder is never told of a close, so it writes no end mark: **whole messages lost at the end
 /// go unnoticed**. A [`HuffmanReader`](crate::HuffmanReader) given its output yields the messages
 /// joined, then `UnexpectedEof`.
+///
+/// Between messages, the output of another codec may follow, so a file of messages can be appended
+/// to. Only a codec reads such a file past the first writer's part.
 ///
 /// ```
 /// use bytes::Bytes;
@@ -42,6 +52,8 @@ pub struct HuffmanCodec {
     encoder: Encoder,
     decoder: Decoder,
     message: Message,
+    /// Watches the lengths of the messages that are sent.
+    sent: BurstWatch,
 }
 
 impl HuffmanCodec {
@@ -61,7 +73,8 @@ impl HuffmanCodec {
             encoder: Encoder::with_options(sending.index(false)),
             // A codec cannot end its `Framed`, which would go on to buffer all that the peer sends.
             decoder: Decoder::with_options(receiving.single_stream(false)),
-            message: Message { plain: BytesMut::new(), max_len: DEFAULT_MAX_LEN, begun: false },
+            message: Message { max_len: DEFAULT_MAX_LEN, ..Message::default() },
+            sent: BurstWatch::default(),
         }
     }
 
@@ -92,6 +105,11 @@ impl codec::Encoder<Bytes> for HuffmanCodec {
         self.message
             .admit(message.len(), self.encoder.total_out())
             .map_err(|error| io::Error::new(ErrorKind::InvalidInput, error))?;
+        // `Framed` never shrinks its write buffer, which had to hold the longest message whole. While
+        // output is waiting, that counts towards the buffer's use.
+        if self.sent.is_over(coded.len() + message.len()) {
+            *coded = BytesMut::from(&coded[..]);
+        }
         let mut rest = &message[..];
         loop {
             rest = &rest[self.encoder.push_message(rest)..];
@@ -110,23 +128,25 @@ impl codec::Decoder for HuffmanCodec {
 
     fn decode(&mut self, coded: &mut BytesMut) -> io::Result<Option<BytesMut>> {
         loop {
-            let (mut rest, offset) = (&coded[..], self.decoder.accepted());
-            let mut last_len = None;
-            let pulled = self.decoder.pull_into(&mut rest, |unit| {
+            if !self.message.begun && self.decoder.read_ahead().is_empty() {
+                self.decoder.allow_new_stream(coded)?;
+            }
+            // The plain length of the block being decoded, if it is the last of its message.
+            let (mut rest, mut last_len) = (&coded[..], None);
+            let step = self.decoder.step_into(&mut rest, |unit, offset| {
                 if let Content::Element(Element::Block(block)) = unit.content {
                     last_len = block.ends_message.then_some(block.plain_len);
                 }
                 self.message.space_for(unit.content, offset)
             });
             coded.advance(coded.len() - rest.len());
-            match pulled? {
-                // A block that the output limit cut short produces nothing; the next pull fails.
-                Pull::Unit { produced } if last_len == Some(produced) => {
-                    self.message.begun = false;
-                    return Ok(Some(self.message.plain.split()));
+            match step.inspect_err(|_| self.message.discard())? {
+                // A block that the output limit cut short produces nothing; the next step fails.
+                Step::Unit { produced } if last_len == Some(produced) => {
+                    return Ok(Some(self.message.take()));
                 }
-                Pull::Unit { .. } => {}
-                Pull::NeedsInput | Pull::End => return Ok(None),
+                Step::Unit { .. } => {}
+                Step::NeedsInput | Step::End => return Ok(None),
             }
         }
     }
@@ -141,8 +161,13 @@ impl codec::Decoder for HuffmanCodec {
 }
 
 /// The message being received.
+#[derive(Default)]
 struct Message {
-    plain: BytesMut,
+    /// Holds a message that is one block of at most [`MAX_SHARED_LEN`] bytes.
+    shared: BytesMut,
+    /// Holds any other. Unlike a `BytesMut`, it can fail to grow without aborting.
+    own: Queue,
+    burst: BurstWatch,
     max_len: usize,
     /// Whether any of it has arrived. A stream's header is part of its first message.
     begun: bool,
@@ -159,27 +184,56 @@ impl Message {
 
     /// Where the plain bytes of the unit at `offset` go.
     fn space_for(&mut self, content: Content, offset: u64) -> Result<&mut [u8], Error> {
-        let held = self.plain.len();
         match content {
             Content::Header(_) => self.begun = true,
             Content::Element(Element::Block(block)) => {
-                self.admit(held + block.plain_len, offset)?;
-                self.plain.resize(held + block.plain_len, 0);
                 self.begun = true;
+                return self.space_for_block(block.plain_len, block.ends_message, offset);
             }
             Content::Element(Element::Skippable { .. }) => {}
             // A byte writer's stream, which marks no messages.
-            Content::Element(Element::End { .. }) if held > 0 => {
+            Content::Element(Element::End { .. }) if !self.own.is_empty() => {
                 return Err(Error::Truncated { offset });
             }
             Content::Element(Element::End { .. }) => self.begun = false,
         }
-        Ok(&mut self.plain[held..])
+        Ok(&mut [])
+    }
+
+    fn space_for_block(&mut self, len: usize, last: bool, offset: u64) -> Result<&mut [u8], Error> {
+        let total = self.own.len() + len;
+        self.admit(total, offset)?;
+        if last && self.own.is_empty() && len <= MAX_SHARED_LEN {
+            self.shared.resize(len, 0);
+            return Ok(&mut self.shared);
+        }
+        if !self.own.try_reserve(len, if last { total } else { self.max_len }) {
+            return Err(Error::OutOfMemory { offset, len: total as u64 });
+        }
+        Ok(self.own.grow(len))
+    }
+
+    /// Hands over the complete message.
+    fn take(&mut self) -> BytesMut {
+        self.begun = false;
+        if !self.own.is_empty() {
+            // Neither conversion copies.
+            return Bytes::from(mem::take(&mut self.own).into_vec()).into();
+        }
+        match self.burst.is_over(self.shared.len()) {
+            true => mem::take(&mut self.shared),
+            false => self.shared.split(),
+        }
+    }
+
+    /// Frees a message that can never be completed.
+    fn discard(&mut self) {
+        (self.shared, self.own) = Default::default();
     }
 }
 
 impl core::fmt::Debug for Message {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(f, "{} of at most {} bytes", self.plain.len(), self.max_len)
+        write!(f, "{} of at most {} bytes", self.own.len(), self.max_len)
     }
 }

@@ -7,8 +7,9 @@ use core::fmt;
 /// Each `offset` counts coded bytes from the start of the input, across concatenated streams, to
 /// the header, block or end mark at fault.
 ///
-/// The adapters wrap it in an `io::Error` of kind `UnexpectedEof` for [`Error::Truncated`] and
-/// `InvalidData` for the rest. `io::Error::downcast` gives it back:
+/// The adapters wrap it in an `io::Error` of kind `UnexpectedEof` for [`Error::Truncated`],
+/// `OutOfMemory` for [`Error::OutOfMemory`] and `InvalidData` for the rest.
+/// `io::Error::downcast` gives it back:
 ///
 /// ```
 /// # #[cfg(feature = "std")] {
@@ -62,6 +63,14 @@ pub enum Error {
     OutputLimit { offset: u64, limit: u64 },
     /// A message has at least `len` bytes where the codec allows `limit`.
     MessageTooLong { offset: u64, len: u64, limit: u64 },
+    /// The stream is arithmetic-coded, and [`DecoderOptions::arithmetic`] is off.
+    ///
+    /// [`DecoderOptions::arithmetic`]: crate::DecoderOptions::arithmetic
+    ArithmeticRefused { offset: u64 },
+    /// The slice for the output has `len` bytes, and the whole output takes `needed`.
+    BufferTooShort { offset: u64, len: u64, needed: u64 },
+    /// Memory for `len` bytes of output could not be allocated.
+    OutOfMemory { offset: u64, len: u64 },
 }
 
 impl Error {
@@ -86,7 +95,10 @@ impl Error {
             | Self::LengthMismatch { offset, .. }
             | Self::InvalidIndex { offset }
             | Self::OutputLimit { offset, .. }
-            | Self::MessageTooLong { offset, .. } => offset,
+            | Self::MessageTooLong { offset, .. }
+            | Self::ArithmeticRefused { offset }
+            | Self::BufferTooShort { offset, .. }
+            | Self::OutOfMemory { offset, .. } => offset,
         }
     }
 }
@@ -129,6 +141,13 @@ impl fmt::Display for Error {
             Self::MessageTooLong { len, limit, .. } => {
                 write!(f, "a message has at least {len} bytes where {limit} are allowed")
             }
+            Self::ArithmeticRefused { .. } => {
+                write!(f, "arithmetic-coded streams are not accepted")
+            }
+            Self::BufferTooShort { len, needed, .. } => {
+                write!(f, "the output takes {needed} bytes, and the buffer has {len}")
+            }
+            Self::OutOfMemory { len, .. } => write!(f, "no memory for {len} bytes of output"),
         }?;
         write!(f, " (at byte {})", self.offset())
     }
@@ -141,6 +160,7 @@ impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Truncated { .. } => std::io::ErrorKind::UnexpectedEof,
+            Error::OutOfMemory { .. } => std::io::ErrorKind::OutOfMemory,
             _ => std::io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)

@@ -4,11 +4,12 @@
 //!
 //! | You have | To compress | To decompress | Feature |
 //! | --- | --- | --- | --- |
-//! | A slice | [`compress`] | [`decompress`] | |
+//! | A slice | [`compress`], [`compress_into`] | [`decompress`], [`decompress_into`] | |
 //! | A `Write` | [`HuffmanWriter`], [`ArithmeticWriter`] | [`DecompressWriter`] | `std` |
-//! | A `Read` | [`CompressReader`] | [`HuffmanReader`] | `std` |
+//! | A `Read` | [`CompressReader`] | [`HuffmanReader`], or [`bufread::HuffmanReader`] if other data follows | `std` |
 //! | A `Read + Write` socket | [`HuffmanDuplex`] | the same value | `std` |
-//! | An async stream or socket | [`tokio::HuffmanWriter`], [`tokio::HuffmanDuplex`] | [`tokio::HuffmanReader`] | `tokio` |
+//! | An async stream | [`tokio::HuffmanWriter`], [`tokio::CompressReader`] | [`tokio::HuffmanReader`] | `tokio` |
+//! | An async socket | [`tokio::HuffmanDuplex`] | the same value | `tokio` |
 //! | Messages over `Framed` | [`codec::HuffmanCodec`] | the same value | `codec` |
 //! | A large file and several cores | [`ParallelWriter`] | [`ParallelReader`] | `parallel` |
 //! | A part of a large file | | [`SeekableReader`] | `std` |
@@ -59,10 +60,11 @@
 //!
 //! **Limits**
 //!
-//! - No input causes a panic or a hang. Memory follows the bytes that arrived, not the lengths that
-//!   they claim, and time is linear in input plus output. [`DecoderOptions::limit`] caps the output.
-//! - A Huffman writer and reader together hold at most 24 KiB after a short message, and 1.5 MiB in
-//!   bulk use with the default options. Steady use allocates nothing.
+//! - No input causes a panic or a hang. Memory follows the bytes that arrived, plus the room to
+//!   decode one block of at most 1 MiB. Time is linear in input plus output.
+//!   [`DecoderOptions::limit`] caps the output.
+//! - A Huffman writer and reader together hold at most 24 KiB after a message of up to 512 bytes,
+//!   and 1.5 MiB in bulk use with the default options. Steady use allocates nothing.
 //! - Streams may pass 4 GiB on any target, and everything runs on a 128 KiB stack.
 //!
 //! # The parts
@@ -133,12 +135,14 @@ pub use io::ArithmeticWriter;
 #[cfg(feature = "std")]
 pub use io::{
     CompressReader, DecompressWriter, HuffmanDuplex, HuffmanReader, HuffmanWriter, SeekableReader,
-    StreamInfo,
+    StreamInfo, bufread,
 };
 #[cfg(feature = "parallel")]
 pub use io::{ParallelReader, ParallelWriter};
 pub use one_shot::{
-    compress, compress_with_options, decompress, decompress_with_options, max_compressed_len,
+    compress, compress_into, compress_into_with_options, compress_with_options, decompress,
+    decompress_into, decompress_into_with_options, decompress_with_options, decompressed_len,
+    decompressed_len_with_options, max_compressed_len,
 };
 pub use option_names::ParseOptionError;
 pub use options::{DecoderOptions, EncoderOptions, Level, Method, Planes};

@@ -166,9 +166,10 @@ impl Default for EncoderOptions {
 /// let result = huffstream::decompress_with_options(&coded, DecoderOptions::new().limit(4096));
 /// assert!(matches!(result, Err(Error::OutputLimit { limit: 4096, .. })));
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct DecoderOptions {
+    pub(crate) arithmetic: bool,
     pub(crate) limit: Option<u64>,
     pub(crate) single_stream: bool,
     pub(crate) zero_padding: bool,
@@ -179,12 +180,27 @@ pub struct DecoderOptions {
 impl DecoderOptions {
     /// The defaults.
     pub fn new() -> Self {
-        Self::default()
+        Self {
+            arithmetic: true,
+            limit: None,
+            single_stream: false,
+            zero_padding: false,
+            table: None,
+            backend: Backend::default(),
+        }
+    }
+
+    /// Whether to accept arithmetic-coded streams. Default: on. They take far more time and memory
+    /// than Huffman streams and the sender picks the method, so a server may want to turn it off.
+    /// Such a stream then gives [`Error::ArithmeticRefused`](crate::Error::ArithmeticRefused) at
+    /// its header.
+    pub fn arithmetic(self, arithmetic: bool) -> Self {
+        Self { arithmetic, ..self }
     }
 
     /// The most plain bytes to let through, over all concatenated streams; one more gives
-    /// [`Error::OutputLimit`](crate::Error::OutputLimit). Default: 1 GiB for the one-shot
-    /// functions, and none for streaming.
+    /// [`Error::OutputLimit`](crate::Error::OutputLimit). Default: 1 GiB for
+    /// [`decompress`](crate::decompress), and otherwise none.
     pub fn limit(self, bytes: u64) -> Self {
         Self { limit: Some(bytes), ..self }
     }
@@ -210,5 +226,11 @@ impl DecoderOptions {
     /// The kernels to use. Default: the fastest.
     pub fn backend(self, backend: Backend) -> Self {
         Self { backend, ..self }
+    }
+}
+
+impl Default for DecoderOptions {
+    fn default() -> Self {
+        Self::new()
     }
 }

@@ -3,11 +3,12 @@
 use core::fmt;
 
 use super::fields::Halt;
+use super::output::Output;
 use super::padding::Padding;
 use super::parser::Parser;
 use super::place::Unit;
 use super::{Progress, Status};
-use crate::buffer::Queue;
+use crate::buffer::{BurstWatch, Queue};
 use crate::{DecoderOptions, Error};
 
 /// The decoder behind every reader: slice in, slice out, and no I/O. It reads either method.
@@ -41,24 +42,21 @@ pub struct Decoder {
     gathered: Queue,
     /// The length of the next unit, or as much of it as is known.
     needed: usize,
-    /// Checked plain bytes that are not handed out yet.
-    decoded: Queue,
-    limit: u64,
+    output: Output,
     single_stream: bool,
     padding: Padding,
-    failure: Option<Error>,
-    total_out: u64,
+    burst: BurstWatch,
 }
 
-/// What one step came to.
-pub(crate) enum Pull {
+/// What one call of [`Decoder::step`] did.
+pub(crate) enum Step {
     /// A unit was accepted. This many of its plain bytes are in the caller's slice; if none are,
     /// any that it has are in [`Decoder::decoded`].
     Unit {
         produced: usize,
     },
     NeedsInput,
-    /// The single stream is over.
+    /// The end mark has been passed, in single-stream mode.
     End,
 }
 
@@ -71,15 +69,13 @@ impl Decoder {
     /// A decoder with the given options.
     pub fn with_options(options: DecoderOptions) -> Self {
         Self {
-            limit: options.limit.unwrap_or(u64::MAX),
+            output: Output::new(&options),
             single_stream: options.single_stream,
             padding: Padding::new(&options),
             parser: Parser::new(options),
             gathered: Queue::default(),
             needed: 0,
-            decoded: Queue::default(),
-            failure: None,
-            total_out: 0,
+            burst: BurstWatch::default(),
         }
     }
 
@@ -96,7 +92,7 @@ impl Decoder {
         let (mut rest, mut produced) = (input, 0);
         let status = loop {
             produced += self.drain_into(&mut output[produced..]);
-            if !self.decoded.is_empty() {
+            if !self.decoded().is_empty() {
                 break Status::NeedsOutput;
             }
             let output = &mut output[produced..];
@@ -104,12 +100,12 @@ impl Decoder {
             if output.is_empty() && self.gathered.is_empty() && self.next_is_data(rest) {
                 break Status::NeedsOutput;
             }
-            match self.pull(&mut rest, output) {
-                Ok(Pull::Unit { produced: more }) => produced += more,
-                Ok(Pull::NeedsInput) if !self.parser.at_end() || !self.gathered.is_empty() => {
+            match self.step(&mut rest, output) {
+                Ok(Step::Unit { produced: more }) => produced += more,
+                Ok(Step::NeedsInput) if !self.parser.at_end() || !self.gathered.is_empty() => {
                     break Status::NeedsInput;
                 }
-                Ok(Pull::NeedsInput | Pull::End) => break Status::StreamEnd,
+                Ok(Step::NeedsInput | Step::End) => break Status::StreamEnd,
                 Err(_) if produced > 0 => break Status::NeedsOutput,
                 Err(error) => return Err(error),
             }
@@ -123,10 +119,10 @@ impl Decoder {
     ///
     /// [`Error::Truncated`] unless the input ended with an end mark, or any earlier error.
     pub fn finish(&mut self) -> Result<(), Error> {
-        if self.failure.is_none() && !self.stopped() {
-            self.failure = self.parser.finish(self.gathered.bytes()).err();
+        if self.output.failure.is_none() && !self.stopped() {
+            self.output.failure = self.parser.finish(self.gathered.bytes()).err();
         }
-        self.failure.clone().map_or(Ok(()), Err)
+        self.output.check()
     }
 
     /// Drops the current input and any error, keeping the options and the buffers.
@@ -134,8 +130,8 @@ impl Decoder {
         self.parser.reset();
         self.padding.reset();
         self.gathered.clear();
-        self.decoded.clear();
-        (self.needed, self.failure, self.total_out) = (0, None, 0);
+        self.output.start_at(0);
+        self.needed = 0;
     }
 
     /// The coded bytes taken since the last reset.
@@ -145,16 +141,18 @@ impl Decoder {
 
     /// The plain bytes given since the last reset.
     pub fn total_out(&self) -> u64 {
-        self.total_out
+        self.output.total_out()
     }
 
+    /// Whether it wants no more input, in single-stream mode.
     #[inline]
     fn stopped(&self) -> bool {
         self.single_stream && self.parser.at_end()
     }
 
     fn next_is_data(&self, input: &[u8]) -> bool {
-        self.failure.is_none() && self.parser.peek(input).is_ok_and(|unit| unit.plain_len() > 0)
+        self.output.failure.is_none()
+            && self.parser.peek(input).is_ok_and(|unit| unit.plain_len() > 0)
     }
 }
 
@@ -163,31 +161,30 @@ impl Decoder {
     /// Accepts at most one unit from what is gathered and then `input`, which it advances. Its
     /// plain bytes go to `output` if they all fit. [`Self::decoded`] must be empty.
     #[inline]
-    pub(crate) fn pull(&mut self, input: &mut &[u8], output: &mut [u8]) -> Result<Pull, Error> {
-        self.pull_into(input, |_| Ok(output))
+    pub(crate) fn step(&mut self, input: &mut &[u8], output: &mut [u8]) -> Result<Step, Error> {
+        self.step_into(input, |_, _| Ok(output))
     }
 
-    /// [`Self::pull`] for a caller that sees the unit first, to find room for it or refuse it.
+    /// [`Self::step`] for a caller that sees the unit and its offset first, to find room for it or
+    /// refuse it.
     #[inline]
-    pub(crate) fn pull_into<'a>(
+    pub(crate) fn step_into<'a>(
         &mut self,
         input: &mut &[u8],
-        output: impl FnOnce(&Unit) -> Result<&'a mut [u8], Error>,
-    ) -> Result<Pull, Error> {
-        if let Some(error) = &self.failure {
-            return Err(error.clone());
-        }
+        output: impl FnOnce(&Unit, u64) -> Result<&'a mut [u8], Error>,
+    ) -> Result<Step, Error> {
+        self.output.check()?;
         if self.stopped() {
-            return Ok(Pull::End);
+            return Ok(Step::End);
         }
-        let pulled = match self.gather(input) {
-            Ok(Some(unit)) => output(&unit)
+        let step = match self.gather(input) {
+            Ok(Some(unit)) => output(&unit, self.parser.offset())
                 .and_then(|output| self.accept(&unit, input, output))
-                .map(|produced| Pull::Unit { produced }),
-            Ok(None) => Ok(Pull::NeedsInput),
+                .map(|produced| Step::Unit { produced }),
+            Ok(None) => Ok(Step::NeedsInput),
             Err(error) => Err(error),
         };
-        pulled.inspect_err(|error| self.failure = Some(error.clone()))
+        step.inspect_err(|error| self.output.failure = Some(error.clone()))
     }
 
     /// Finds the next unit whole: in `gathered` if that holds anything, else in `input`.
@@ -227,71 +224,84 @@ impl Decoder {
         input: &mut &[u8],
         output: &mut [u8],
     ) -> Result<usize, Error> {
-        let (offset, len) = (self.parser.offset(), unit.plain_len());
-        let allowed = (len as u64).min(self.limit - self.total_out) as usize;
-        let direct = len <= output.len() && len == allowed;
-        let plain = if direct { &mut output[..len] } else { self.decoded.spare(len) };
         let coded = if self.gathered.is_empty() { *input } else { self.gathered.bytes() };
-        // Bytes that failed their check must not stay in the caller's slice.
-        self.parser.accept(unit, coded, plain).inspect_err(|_| plain.fill(0))?;
-
+        let produced = self.output.accept(&mut self.parser, unit, coded, output)?;
         if self.gathered.is_empty() {
             *input = &input[unit.len..];
         }
         self.gathered.consume(unit.len);
-        if direct {
-            self.total_out += len as u64;
-            return Ok(len);
+        if self.burst.is_over(unit.len.max(unit.plain_len())) {
+            self.gathered.shrink();
+            self.output.held.shrink();
         }
-        self.decoded.commit(allowed);
-        if allowed < len {
-            self.failure = Some(Error::OutputLimit { offset, limit: self.limit });
-        }
-        Ok(0)
+        Ok(produced)
     }
 
     /// Checked plain bytes that are not handed out yet.
     #[inline]
     pub(crate) fn decoded(&self) -> &[u8] {
-        self.decoded.bytes()
-    }
-
-    /// Notes that up to `len` of [`Self::decoded`] have been handed out.
-    #[inline]
-    pub(crate) fn consume(&mut self, len: usize) {
-        self.total_out += len.min(self.decoded.len()) as u64;
-        self.decoded.consume(len);
+        self.output.held.bytes()
     }
 
     #[inline]
     pub(crate) fn drain_into(&mut self, output: &mut [u8]) -> usize {
-        let len = self.decoded.drain_into(output);
-        self.total_out += len as u64;
-        len
+        self.output.held.drain_into(output)
     }
 }
 
-/// The side of an adapter that reads its input into the decoder's buffer.
+/// What only the I/O adapters need.
 #[cfg(feature = "std")]
 impl Decoder {
     /// Enough beyond a long block to learn the next one's length, and little to move afterwards.
     const READ_AHEAD: usize = 64;
 
-    /// How many times the bytes that have arrived it makes room for, whatever they claim.
-    const MAX_GROWTH: usize = 8;
-
-    /// Space to read the source into, after [`Pull::NeedsInput`]. [`Self::commit`] keeps it.
+    /// Space to read the source into, after [`Step::NeedsInput`]. [`Self::commit`] keeps it.
     #[inline]
     pub(crate) fn spare(&mut self) -> &mut [u8] {
-        let (held, capacity) = (self.gathered.len(), self.gathered.capacity());
-        let allowed = if held < capacity { capacity } else { Self::MAX_GROWTH * held };
-        let wanted = (self.needed + Self::READ_AHEAD).min(allowed);
-        self.gathered.spare(wanted.max(super::MIN_READ) - held)
+        self.gathered.read_space((self.needed + Self::READ_AHEAD).max(Queue::FIRST_READ))
     }
 
     #[inline]
     pub(crate) fn commit(&mut self, len: usize) {
         self.gathered.commit(len);
+    }
+
+    /// Notes that up to `len` of [`Self::decoded`] have been handed out.
+    #[inline]
+    pub(crate) fn consume(&mut self, len: usize) {
+        self.output.held.consume(len);
+    }
+
+    /// Whether another step could take input.
+    pub(crate) fn wants_input(&self) -> Result<bool, Error> {
+        self.output.check().map(|()| !self.stopped())
+    }
+
+    /// The fast path of a short read: see [`Queue::try_drain_into`].
+    #[inline]
+    pub(crate) fn try_drain_into(&mut self, output: &mut [u8]) -> bool {
+        self.output.held.try_drain_into(output)
+    }
+
+    /// The fast path of a short write: takes `coded` and says so, if it lies within the payload of
+    /// the unit being gathered, where there is nothing to parse.
+    #[inline]
+    pub(crate) fn try_gather(&mut self, coded: &[u8]) -> bool {
+        let held = self.gathered.len();
+        held > super::fields::Head::CAPACITY
+            && held + coded.len() < self.needed
+            && self.output.failure.is_none()
+            && self.gathered.try_extend(coded)
+    }
+
+    /// If the stream being read stops here without an end mark, and `input` starts another, goes on
+    /// with that one. Nothing may be gathered.
+    #[cfg(feature = "codec")]
+    pub(crate) fn allow_new_stream(&mut self, input: &[u8]) -> Result<(), Error> {
+        if super::header::Header::starts(input) && self.output.failure.is_none() {
+            self.parser.start_at(super::Place { stream: None, offset: self.parser.offset() })?;
+        }
+        Ok(())
     }
 
     /// What was read from the source and is not accepted yet.
@@ -315,8 +325,8 @@ impl fmt::Debug for Decoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decoder")
             .field("total_in", &self.total_in())
-            .field("total_out", &self.total_out)
-            .field("failure", &self.failure)
+            .field("total_out", &self.total_out())
+            .field("failure", &self.output.failure)
             .finish_non_exhaustive()
     }
 }

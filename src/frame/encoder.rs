@@ -5,7 +5,7 @@ use core::fmt;
 use super::composer::Composer;
 use super::{Progress, Status};
 use crate::EncoderOptions;
-use crate::buffer::Queue;
+use crate::buffer::{BurstWatch, Queue};
 
 /// What an [`Encoder`] does once it has taken all of a call's input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,9 +44,15 @@ pub struct Encoder {
     composer: Composer,
     /// Plain bytes that do not fill a block yet.
     gathered: Queue,
+    /// While `gathered` stays shorter than this, a write has nothing to do but add to it. It is 0
+    /// when the next write must look at more: pending output, or the end of the stream.
+    gather_limit: usize,
+    /// Coded bytes that wait to be passed on.
     pending: Queue,
+    burst: BurstWatch,
     finished: bool,
-    total_in: u64,
+    /// The plain bytes before those in `gathered`.
+    composed: u64,
     total_out: u64,
 }
 
@@ -61,9 +67,11 @@ impl Encoder {
         Self {
             composer: Composer::new(&options),
             gathered: Queue::default(),
+            gather_limit: 0,
             pending: Queue::default(),
+            burst: BurstWatch::default(),
             finished: false,
-            total_in: 0,
+            composed: 0,
             total_out: 0,
         }
     }
@@ -97,12 +105,12 @@ impl Encoder {
         self.composer.reset();
         self.gathered.clear();
         self.pending.clear();
-        (self.finished, self.total_in, self.total_out) = (false, 0, 0);
+        (self.finished, self.gather_limit, self.composed, self.total_out) = (false, 0, 0, 0);
     }
 
     /// The plain bytes taken since the last reset.
     pub fn total_in(&self) -> u64 {
-        self.total_in
+        self.composed + self.gathered.len() as u64
     }
 
     /// The coded bytes given since the last reset.
@@ -132,8 +140,16 @@ impl Encoder {
             self.composer.end(&mut self.pending);
             self.finished = true;
         }
-        self.total_in += taken.len() as u64;
+        self.gather_limit = if self.pending.is_empty() { self.composer.block_limit() } else { 0 };
         taken.len()
+    }
+
+    /// The fast path of a short write: takes all of `input` and says so, if nothing is pending and
+    /// it does not complete the block.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn try_gather(&mut self, input: &[u8]) -> bool {
+        self.gathered.len() + input.len() < self.gather_limit && self.gathered.try_extend(input)
     }
 
     /// Takes a message up to the end of a block, and returns how much. If that was all of it, the
@@ -142,7 +158,6 @@ impl Encoder {
     pub(crate) fn push_message(&mut self, message: &[u8]) -> usize {
         let len = message.len().min(self.room());
         self.compose(&message[..len], len == message.len());
-        self.total_in += len as u64;
         len
     }
 
@@ -161,9 +176,19 @@ impl Encoder {
             self.gathered.bytes()
         };
         self.composer.blocks(plain, ends_message, &mut self.pending);
+        let len = plain.len();
+        self.composed += len as u64;
         self.gathered.clear();
+        if self.burst.is_over(len) {
+            self.gathered.shrink();
+            self.pending.shrink();
+        }
     }
+}
 
+/// What only the I/O adapters need.
+#[cfg(feature = "std")]
+impl Encoder {
     /// The coded bytes that wait to be passed on.
     #[inline]
     pub(crate) fn pending(&self) -> &[u8] {
@@ -182,21 +207,25 @@ impl Encoder {
     pub(crate) fn is_finished(&self) -> bool {
         self.finished
     }
-}
 
-/// The side of an adapter that reads its input into the encoder's buffer.
-#[cfg(feature = "std")]
-impl Encoder {
+    /// The fast path of a short read: see [`Queue::try_drain_into`].
+    #[inline]
+    pub(crate) fn try_drain_into(&mut self, output: &mut [u8]) -> bool {
+        let drained = self.pending.try_drain_into(output);
+        self.total_out += if drained { output.len() as u64 } else { 0 };
+        drained
+    }
+
     /// Space for more of the current block. It grows with the bytes that arrive.
     pub(crate) fn spare(&mut self) -> &mut [u8] {
-        let wanted = self.gathered.capacity().max(2 * self.gathered.len()).max(super::MIN_READ);
-        self.gathered.spare(self.room().min(wanted - self.gathered.len()))
+        self.gathered.read_space(self.composer.block_limit())
     }
 
     /// Keeps the first `len` of [`Self::spare`]. A [`Self::push`] must follow, if only of nothing.
     pub(crate) fn commit(&mut self, len: usize) {
         self.gathered.commit(len);
-        self.total_in += len as u64;
+        // Grown now, since a flush may empty the queue and hide that the source filled it.
+        self.gathered.reserve(self.gathered.read_limit().min(self.composer.block_limit()));
     }
 }
 
@@ -209,7 +238,7 @@ impl Default for Encoder {
 impl fmt::Debug for Encoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Encoder")
-            .field("total_in", &self.total_in)
+            .field("total_in", &self.total_in())
             .field("total_out", &self.total_out)
             .field("finished", &self.finished)
             .finish_non_exhaustive()

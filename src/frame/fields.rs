@@ -85,7 +85,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// A header being written.
+/// The fields at the front of a stream or an element, as they are written.
 #[derive(Default)]
 pub(super) struct Head {
     bytes: [u8; Self::CAPACITY],
@@ -93,8 +93,8 @@ pub(super) struct Head {
 }
 
 impl Head {
-    /// The longest of them is the indexed end mark's.
-    const CAPACITY: usize = 17;
+    /// The longest head is the indexed end mark's: a tag and two 8-byte lengths.
+    pub(super) const CAPACITY: usize = 17;
 
     #[inline]
     pub(super) fn bytes(&self) -> &[u8] {

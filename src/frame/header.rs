@@ -4,10 +4,15 @@ use super::fields::{Fields, Halt, Head};
 use crate::options::{MAX_BLOCK_SIZE, MAX_SPAN, MIN_BLOCK_SIZE};
 use crate::{EncoderOptions, Error, Method, TrainedTable};
 
+/// The default restart spans. The arithmetic model takes longer to learn again after a restart.
+const HUFFMAN_SPAN: usize = 1 << 20;
+const ARITHMETIC_SPAN: usize = 4 << 20;
+
 /// No UTF-8 text starts with this byte.
 const MAGIC: [u8; 3] = *b"\xF5HS";
 const VERSION: u8 = 1;
 
+// The fields of the flags byte.
 const METHOD: u8 = 0x0F;
 // Exactly one of these two is set, so that no single flipped bit turns the checks off.
 const CHECKED: u8 = 0x10;
@@ -37,7 +42,8 @@ pub(crate) struct Header {
 impl Header {
     pub(crate) fn new(options: &EncoderOptions) -> Self {
         let huffman = options.method == Method::Huffman;
-        let span = options.restart_span.unwrap_or(if huffman { 1 << 20 } else { 4 << 20 });
+        let span =
+            options.restart_span.unwrap_or(if huffman { HUFFMAN_SPAN } else { ARITHMETIC_SPAN });
         Self {
             method: options.method,
             checksums: options.checksums,
@@ -53,7 +59,7 @@ impl Header {
         self.block_size.min(self.span - self.past_restart(position))
     }
 
-    /// How far `position` lies behind its restart point.
+    /// The plain bytes from the last restart point to `position`.
     #[inline]
     pub(crate) fn past_restart(&self, position: u64) -> usize {
         position as usize & (self.span - 1)
@@ -116,6 +122,12 @@ impl Header {
         }
         let table_id = has_table.then(|| fields.u32()).transpose()?;
         Ok((Self { method, checksums, block_size, span, table_id }, fields.len))
+    }
+
+    /// Whether the first byte of `input` is that of a header. No element starts with it.
+    #[cfg(feature = "codec")]
+    pub(super) fn starts(input: &[u8]) -> bool {
+        input.first() == MAGIC.first()
     }
 
     /// What to report when the input ends at `end`, after `partial` where a header was due.

@@ -9,28 +9,27 @@ mod fields;
 mod header;
 #[cfg(feature = "std")]
 mod index;
+mod output;
 mod padding;
 mod parser;
 mod place;
 
 pub(crate) use composer::max_stream_len;
 pub use decoder::Decoder;
-pub(crate) use decoder::Pull;
+pub(crate) use decoder::Step;
 pub use encoder::{Encoder, Flush};
 #[cfg(feature = "parallel")]
-pub(crate) use {composer::Composer, header::Header, padding::Padding};
-#[cfg(feature = "std")]
+pub(crate) use header::Header;
 pub(crate) use {
-    element::{Element, INDEXED_END_LEN},
+    composer::Composer,
+    element::Element,
     fields::Halt,
-    index::IndexedStream,
-    parser::Parser,
+    output::Limit,
+    padding::Padding,
     place::{Content, Place, Unit},
 };
-
-/// The least that a reader asks of its source.
 #[cfg(feature = "std")]
-const MIN_READ: usize = 4 << 10;
+pub(crate) use {element::INDEXED_END_LEN, index::IndexedStream, output::Output, parser::Parser};
 
 /// What one call of an [`Encoder`] or a [`Decoder`] did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

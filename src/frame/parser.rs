@@ -7,18 +7,24 @@ use super::element::Element;
 use super::fields::Halt;
 use super::place::{Content, Place, Stream, Unit};
 use crate::block::{self, Damage};
-use crate::{DecoderOptions, Error};
+use crate::{DecoderOptions, Error, Method};
 
 pub(crate) struct Parser {
     place: Place,
     chain: Check,
     blocks: Box<block::Decoder>,
+    accepts_arithmetic: bool,
 }
 
 impl Parser {
     pub(crate) fn new(options: DecoderOptions) -> Self {
         let blocks = Box::new(block::Decoder::new(options.backend, options.table));
-        Self { place: Place::default(), chain: Check(0), blocks }
+        Self {
+            place: Place::default(),
+            chain: Check(0),
+            blocks,
+            accepts_arithmetic: options.arithmetic,
+        }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -109,6 +115,9 @@ impl Parser {
     /// Gets ready for the blocks that follow a restart point of `stream`.
     fn enter(&mut self, stream: &Stream) -> Result<(), Error> {
         let offset = stream.start;
+        if stream.header.method != Method::Huffman && !self.accepts_arithmetic {
+            return Err(Error::ArithmeticRefused { offset });
+        }
         match (stream.header.table_id, self.blocks.table_id()) {
             (Some(id), None) => return Err(Error::MissingTable { offset, id }),
             (Some(id), Some(given)) if id != given => {

@@ -84,6 +84,11 @@ impl<W: Write> Write for ArithmeticWriter<W> {
         self.0.write(plain)
     }
 
+    #[inline]
+    fn write_all(&mut self, plain: &[u8]) -> io::Result<()> {
+        self.0.write_all(plain)
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush()
     }

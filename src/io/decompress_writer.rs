@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::drive;
-use super::outlet::Outlet;
+use super::inner_writer::InnerWriter;
+use super::short_calls::write_methods;
 use crate::{Decoder, DecoderOptions};
 
 /// Decompresses what is written to it and writes the plain bytes to `W`, for code that pushes its
@@ -30,7 +31,7 @@ use crate::{Decoder, DecoderOptions};
 /// ```
 #[derive(Debug)]
 pub struct DecompressWriter<W: Write> {
-    outlet: Outlet<W>,
+    inner: InnerWriter<W>,
     decoder: Decoder,
     finished: bool,
 }
@@ -44,7 +45,7 @@ impl<W: Write> DecompressWriter<W> {
     /// A writer with the given options. It does no I/O yet.
     pub fn with_options(inner: W, options: DecoderOptions) -> Self {
         Self {
-            outlet: Outlet::new(inner),
+            inner: InnerWriter::new(inner),
             decoder: Decoder::with_options(options),
             finished: false,
         }
@@ -75,7 +76,7 @@ impl<W: Write> DecompressWriter<W> {
 
     /// Returns the inner writer, with no check and no more writing.
     pub fn abort(mut self) -> W {
-        self.outlet.take()
+        self.inner.take()
     }
 
     /// Drops the current input and any error, starts afresh on `inner` with the same options and
@@ -84,17 +85,17 @@ impl<W: Write> DecompressWriter<W> {
     pub fn reset(&mut self, inner: W) -> W {
         self.decoder.reset();
         self.finished = false;
-        std::mem::replace(&mut self.outlet, Outlet::new(inner)).take()
+        std::mem::replace(&mut self.inner, InnerWriter::new(inner)).take()
     }
 
     /// The inner writer.
     pub fn get_ref(&self) -> &W {
-        self.outlet.get_ref()
+        self.inner.get_ref()
     }
 
     /// The inner writer. Flush before writing to it, to keep the bytes in order.
     pub fn get_mut(&mut self) -> &mut W {
-        self.outlet.get_mut()
+        self.inner.get_mut()
     }
 
     /// The coded bytes taken so far.
@@ -107,9 +108,19 @@ impl<W: Write> DecompressWriter<W> {
         self.decoder.total_out()
     }
 
+    fn drain_and_decode(&mut self, coded: &[u8]) -> io::Result<usize> {
+        if self.finished {
+            return Err(drive::write_after_finish());
+        }
+        self.drain()?;
+        let mut rest = coded;
+        self.decoder.step(&mut rest, &mut [])?;
+        Ok(coded.len() - rest.len())
+    }
+
     fn drain(&mut self) -> io::Result<()> {
         while !self.decoder.decoded().is_empty() {
-            let written = self.outlet.write(self.decoder.decoded())?;
+            let written = self.inner.write(self.decoder.decoded())?;
             self.decoder.consume(written);
         }
         Ok(())
@@ -117,25 +128,19 @@ impl<W: Write> DecompressWriter<W> {
 }
 
 impl<W: Write> Write for DecompressWriter<W> {
-    fn write(&mut self, coded: &[u8]) -> io::Result<usize> {
-        if self.finished {
-            return Err(drive::write_after_finish());
-        }
-        self.drain()?;
-        let mut rest = coded;
-        self.decoder.pull(&mut rest, &mut [])?;
-        Ok(coded.len() - rest.len())
-    }
+    write_methods!(|writer, coded| writer.decoder.try_gather(coded), {
+        writer.drain_and_decode(coded)
+    });
 
     fn flush(&mut self) -> io::Result<()> {
         self.drain()?;
-        self.outlet.flush()
+        self.inner.flush()
     }
 }
 
 impl<W: Write> Drop for DecompressWriter<W> {
     fn drop(&mut self) {
-        if self.outlet.is_sound() {
+        if self.inner.may_write_on_drop() {
             // There is nobody to report an error to.
             let _ = self.drain();
         }

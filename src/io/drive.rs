@@ -1,11 +1,11 @@
 //! The loops between a state machine and a source or sink, for blocking and async adapters alike.
 //!
-//! `E` is whatever stops the source or sink. All progress stays in the state machine, so each
-//! loop can be entered again after it.
+//! `E` is why the source or sink stopped: an I/O error, or for an async one also `Pending`. All
+//! progress stays in the state machine, so each loop can be entered again after it.
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use crate::frame::Pull;
+use crate::frame::Step;
 use crate::{Decoder, Encoder, Flush};
 
 /// What a writer needs of an encoder. Each method means what it does on [`Encoder`].
@@ -52,11 +52,11 @@ pub(crate) fn fill<E: From<io::Error>>(
     mut source: impl FnMut(&mut [u8]) -> Result<usize, E>,
 ) -> Result<usize, E> {
     while decoder.decoded().is_empty() {
-        match decoder.pull(&mut &[][..], output).map_err(io::Error::from)? {
-            Pull::Unit { produced: 0 } => {}
-            Pull::Unit { produced } => return Ok(produced),
-            Pull::End => break,
-            Pull::NeedsInput => match source(decoder.spare())? {
+        match decoder.step(&mut &[][..], output).map_err(io::Error::from)? {
+            Step::Unit { produced: 0 } => {}
+            Step::Unit { produced } => return Ok(produced),
+            Step::End => break,
+            Step::NeedsInput => match source(decoder.spare())? {
                 0 => return Ok(decoder.finish().map(|()| 0).map_err(io::Error::from)?),
                 len => decoder.commit(len),
             },
@@ -87,6 +87,21 @@ pub(crate) fn fill_buf<'a>(
 ) -> io::Result<&'a [u8]> {
     fill(decoder, &mut [], |space| source.read(space))?;
     Ok(decoder.decoded())
+}
+
+/// Reads plain bytes until there are coded ones or the stream is over. `after_read` is what the
+/// encoder does after each read that gave any.
+pub(crate) fn fill_encoder<E>(
+    encoder: &mut Encoder,
+    after_read: Flush,
+    mut source: impl FnMut(&mut [u8]) -> Result<usize, E>,
+) -> Result<(), E> {
+    while encoder.pending().is_empty() && !encoder.is_finished() {
+        let len = source(encoder.spare())?;
+        encoder.commit(len);
+        encoder.push(&[], if len == 0 { Flush::Finish } else { after_read });
+    }
+    Ok(())
 }
 
 /// `read` for an adapter whose output always passes through its own buffer.

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Read, Write};
 use std::vec::Vec;
 
 use super::drive;
+use super::short_calls::read_methods;
 use crate::{Decoder, DecoderOptions, Encoder, EncoderOptions, HuffmanWriter};
 
 /// Compresses what is written to a socket, and decompresses what is read from it.
@@ -91,10 +92,9 @@ impl<S: Read + Write> HuffmanDuplex<S> {
 }
 
 impl<S: Read + Write> Read for HuffmanDuplex<S> {
-    #[inline]
-    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        drive::read(&mut self.decoder, output, self.writer.get_mut())
-    }
+    read_methods!(|duplex, output| duplex.decoder.try_drain_into(output), {
+        drive::read(&mut duplex.decoder, output, duplex.writer.get_mut())
+    });
 }
 
 impl<S: Read + Write> BufRead for HuffmanDuplex<S> {
@@ -113,6 +113,11 @@ impl<S: Write> Write for HuffmanDuplex<S> {
     #[inline]
     fn write(&mut self, plain: &[u8]) -> io::Result<usize> {
         self.writer.write(plain)
+    }
+
+    #[inline]
+    fn write_all(&mut self, plain: &[u8]) -> io::Result<()> {
+        self.writer.write_all(plain)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -2,15 +2,17 @@
 
 #[cfg(feature = "arithmetic")]
 mod arithmetic_writer;
+pub mod bufread;
 mod compress_reader;
 mod decompress_writer;
 pub(crate) mod drive;
 mod duplex;
-mod outlet;
+mod inner_writer;
 #[cfg(feature = "parallel")]
 mod parallel;
 mod reader;
 mod seek;
+pub(crate) mod short_calls;
 mod sink;
 mod writer;
 

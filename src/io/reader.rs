@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Read};
 use std::vec::Vec;
 
 use super::drive;
+use super::short_calls::read_methods;
 use crate::{Decoder, DecoderOptions};
 
 /// Decompresses the streams that it reads from `R`, of either method.
@@ -12,6 +13,9 @@ use crate::{Decoder, DecoderOptions};
 /// checksum has passed. Damage gives `InvalidData` and an early end `UnexpectedEof`, each holding
 /// an [`Error`](crate::Error), after the good bytes before it and again on every later read.
 /// Errors from `R` pass through, and reading can carry on after them.
+///
+/// It reads ahead. For a stream that other data follows, use
+/// [`bufread::HuffmanReader`](crate::bufread::HuffmanReader).
 ///
 /// ```
 /// use std::io::Read;
@@ -98,10 +102,9 @@ impl<R> HuffmanReader<R> {
 }
 
 impl<R: Read> Read for HuffmanReader<R> {
-    #[inline]
-    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        drive::read(&mut self.decoder, output, &mut self.inner)
-    }
+    read_methods!(|reader, output| reader.decoder.try_drain_into(output), {
+        drive::read(&mut reader.decoder, output, &mut reader.inner)
+    });
 }
 
 impl<R: Read> BufRead for HuffmanReader<R> {

@@ -3,30 +3,30 @@
 use std::io::{self, Write};
 
 use super::drive::{self, Encode};
-use super::outlet::Outlet;
+use super::inner_writer::InnerWriter;
 use crate::Flush;
 
 /// An encoder and the writer that its output goes to.
 #[derive(Debug)]
 pub(super) struct Sink<W: Write, E: Encode> {
-    outlet: Outlet<W>,
+    inner: InnerWriter<W>,
     pub(super) encoder: E,
     finish_on_drop: bool,
 }
 
 impl<W: Write, E: Encode> Sink<W, E> {
     pub(super) fn new(inner: W, finish_on_drop: bool, encoder: E) -> Self {
-        Self { outlet: Outlet::new(inner), encoder, finish_on_drop }
+        Self { inner: InnerWriter::new(inner), encoder, finish_on_drop }
     }
 
     #[inline]
     pub(super) fn write(&mut self, plain: &[u8]) -> io::Result<usize> {
-        drive::write(&mut self.encoder, plain, |coded| self.outlet.write(coded))
+        drive::write(&mut self.encoder, plain, |coded| self.inner.write(coded))
     }
 
     pub(super) fn flush(&mut self, flush: Flush) -> io::Result<()> {
-        drive::flush(&mut self.encoder, flush, |coded| self.outlet.write(coded))?;
-        self.outlet.flush()
+        drive::flush(&mut self.encoder, flush, |coded| self.inner.write(coded))?;
+        self.inner.flush()
     }
 
     pub(super) fn finish(mut self) -> io::Result<W> {
@@ -35,7 +35,7 @@ impl<W: Write, E: Encode> Sink<W, E> {
     }
 
     pub(super) fn abort(mut self) -> W {
-        self.outlet.take()
+        self.inner.take()
     }
 
     pub(super) fn reset(&mut self, inner: W) -> io::Result<W> {
@@ -45,17 +45,17 @@ impl<W: Write, E: Encode> Sink<W, E> {
     }
 
     pub(super) fn get_ref(&self) -> &W {
-        self.outlet.get_ref()
+        self.inner.get_ref()
     }
 
     pub(super) fn get_mut(&mut self) -> &mut W {
-        self.outlet.get_mut()
+        self.inner.get_mut()
     }
 }
 
 impl<W: Write, E: Encode> Drop for Sink<W, E> {
     fn drop(&mut self) {
-        if self.finish_on_drop && self.outlet.is_sound() {
+        if self.finish_on_drop && self.inner.may_write_on_drop() {
             // There is nobody to report an error to.
             let _ = self.flush(Flush::Finish);
         }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::short_calls::write_methods;
 use super::sink::Sink;
 use crate::{Encoder, EncoderOptions, Flush};
 
@@ -100,10 +101,7 @@ impl<W: Write> HuffmanWriter<W> {
 }
 
 impl<W: Write> Write for HuffmanWriter<W> {
-    #[inline]
-    fn write(&mut self, plain: &[u8]) -> io::Result<usize> {
-        self.0.write(plain)
-    }
+    write_methods!(|writer, plain| writer.0.encoder.try_gather(plain), { writer.0.write(plain) });
 
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush(Flush::Sync)

@@ -123,6 +123,7 @@ impl<S> HuffmanDuplex<S> {
 }
 
 impl<S: AsyncRead> AsyncRead for HuffmanDuplex<S> {
+    #[inline]
     fn poll_read(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -145,6 +146,7 @@ impl<S: AsyncRead> AsyncBufRead for HuffmanDuplex<S> {
 }
 
 impl<S: AsyncWrite> AsyncWrite for HuffmanDuplex<S> {
+    #[inline]
     fn poll_write(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,

@@ -23,11 +23,13 @@
 //! # }
 //! ```
 
+mod budget;
+mod compress_reader;
 mod duplex;
 mod reader;
-mod turn;
 mod writer;
 
+pub use compress_reader::CompressReader;
 pub use duplex::HuffmanDuplex;
 pub use reader::HuffmanReader;
 pub use writer::HuffmanWriter;

@@ -8,7 +8,7 @@ use std::vec::Vec;
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
-use super::turn::{Turn, now};
+use super::budget::{Budget, read_from};
 use crate::io::drive;
 use crate::{Decoder, DecoderOptions};
 
@@ -81,6 +81,7 @@ impl<R> HuffmanReader<R> {
 }
 
 impl<R: AsyncRead> AsyncRead for HuffmanReader<R> {
+    #[inline]
     fn poll_read(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -106,23 +107,37 @@ impl<R: AsyncRead> AsyncBufRead for HuffmanReader<R> {
 #[derive(Debug)]
 pub(super) struct Receiver {
     pub(super) decoder: Decoder,
-    turn: Turn,
+    budget: Budget,
 }
 
 impl Receiver {
     pub(super) fn new(options: DecoderOptions) -> Self {
-        Self { decoder: Decoder::with_options(options), turn: Turn::default() }
+        Self { decoder: Decoder::with_options(options), budget: Budget::default() }
     }
 
+    #[inline]
     pub(super) fn poll_read(
         &mut self,
         source: Pin<&mut impl AsyncRead>,
         cx: &mut Context<'_>,
         output: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        if output.remaining() == 0 {
-            return Poll::Ready(Ok(()));
-        }
+        let Some(plain) = self.decoder.decoded().get(..output.remaining()) else {
+            return self.poll_fill_and_read(source, cx, output);
+        };
+        output.put_slice(plain);
+        self.decoder.consume(plain.len());
+        Poll::Ready(Ok(()))
+    }
+
+    /// A read for more bytes than are held.
+    #[inline(never)]
+    fn poll_fill_and_read(
+        &mut self,
+        source: Pin<&mut impl AsyncRead>,
+        cx: &mut Context<'_>,
+        output: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         // Zeroing the rest of a large buffer at every read would cost more than the copy it saves.
         let initialized = output.initialized().len() - output.filled().len();
         match ready!(self.poll_fill(source, cx, output.initialize_unfilled_to(initialized)))? {
@@ -144,7 +159,7 @@ impl Receiver {
         self.poll_fill(source, cx, &mut []).map_ok(|_| self.decoder.decoded())
     }
 
-    /// [`drive::fill`] within one turn. It never waits while it holds plain bytes.
+    /// [`drive::fill`] as one poll. It never waits while it holds plain bytes.
     fn poll_fill(
         &mut self,
         mut source: Pin<&mut impl AsyncRead>,
@@ -154,16 +169,14 @@ impl Receiver {
         if !self.decoder.decoded().is_empty() {
             return Poll::Ready(Ok(0));
         }
-        self.turn.poll(|turn| {
-            turn.proceed(cx)?;
+        self.budget.poll(|budget| {
+            budget.proceed(cx)?;
             let produced = drive::fill(&mut self.decoder, output, |space| {
                 // Endless input may hold no plain bytes at all.
-                turn.proceed(cx)?;
-                let mut space = ReadBuf::new(space);
-                now(source.as_mut().poll_read(cx, &mut space).map_ok(|()| space.filled().len()))
-                    .inspect(|&len| turn.spend(len))
+                budget.proceed(cx)?;
+                read_from(source.as_mut(), cx, space).inspect(|&len| budget.spend(len))
             })?;
-            turn.spend(produced + self.decoder.decoded().len());
+            budget.spend(produced + self.decoder.decoded().len());
             Ok(produced)
         })
     }

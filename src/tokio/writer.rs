@@ -8,17 +8,18 @@ use std::task::{Context, Poll, ready};
 use pin_project_lite::pin_project;
 use tokio::io::AsyncWrite;
 
-use super::turn::{Stop, Turn, now};
+use super::budget::{Budget, Stop, or_stop};
 use crate::io::drive;
+use crate::io::short_calls::out_of_line;
 use crate::{Encoder, EncoderOptions, Flush};
 
 pin_project! {
     /// Compresses what is written to it, and writes the stream to `W`: the async form of
     /// [`crate::HuffmanWriter`].
     ///
-    /// `flush` ends a block, so that the peer can decode every byte so far. `shutdown` ends the
-    /// stream and shuts `W` down; [`finish`](Self::finish) ends it and leaves `W` open. **A drop
-    /// cannot write**, so without one of those two the stream reads as truncated.
+    /// `flush` ends a block, so that the peer can decode every byte so far. [`finish`](Self::finish)
+    /// ends the stream and flushes `W`, and `shutdown` then also shuts `W` down. **A drop cannot
+    /// write**, so without one of those two the stream reads as truncated.
     ///
     /// It holds one block at most: while `W` is not ready, neither is the writer. The
     /// [module's page](super) has an example.
@@ -27,10 +28,18 @@ pin_project! {
         #[pin]
         inner: W,
         encoder: Encoder,
-        turn: Turn,
-        // Some writers fail if they are used again after their shutdown.
-        shut_down: bool,
+        budget: Budget,
+        shutdown: Shutdown,
     }
+}
+
+/// How far the inner writer's shutdown has come. Some writers fail if they are flushed during
+/// theirs, or used at all after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shutdown {
+    NotBegun,
+    Begun,
+    Done,
 }
 
 impl<W: AsyncWrite> HuffmanWriter<W> {
@@ -42,7 +51,7 @@ impl<W: AsyncWrite> HuffmanWriter<W> {
     /// A writer with the given options, which may name either method. It does no I/O yet.
     pub fn with_options(inner: W, options: EncoderOptions) -> Self {
         let encoder = Encoder::with_options(options);
-        Self { inner, encoder, turn: Turn::default(), shut_down: false }
+        Self { inner, encoder, budget: Budget::default(), shutdown: Shutdown::NotBegun }
     }
 
     /// Ends the stream and flushes the inner writer, which stays open. Repeating it adds nothing,
@@ -60,7 +69,7 @@ impl<W: AsyncWrite> HuffmanWriter<W> {
 
     /// [`finish`](Self::finish) as a poll function.
     pub fn poll_finish(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.poll_flush_as(cx, Flush::Finish, W::poll_flush)
+        self.poll_flush_as(cx, Flush::Finish)
     }
 
     /// Finishes the stream, starts another on `inner` with the same options and buffers, and
@@ -75,24 +84,23 @@ impl<W: AsyncWrite> HuffmanWriter<W> {
     {
         self.finish().await?;
         self.encoder.reset();
-        self.shut_down = false;
+        self.shutdown = Shutdown::NotBegun;
         Ok(std::mem::replace(&mut self.inner, inner))
     }
 
-    /// Passes everything on, and `then` flushes or shuts down the inner writer.
+    /// Passes everything on, and flushes the inner writer.
     fn poll_flush_as(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         flush: Flush,
-        then: impl FnOnce(Pin<&mut W>, &mut Context<'_>) -> Poll<io::Result<()>>,
     ) -> Poll<io::Result<()>> {
         let mut this = self.project();
-        if *this.shut_down {
+        if *this.shutdown != Shutdown::NotBegun {
             return Poll::Ready(Ok(()));
         }
-        this.turn.poll(|_| {
+        this.budget.poll(|_| {
             drive::flush(this.encoder, flush, |coded| send(this.inner.as_mut(), cx, coded))?;
-            now(then(this.inner, cx))
+            or_stop(this.inner.poll_flush(cx))
         })
     }
 }
@@ -136,26 +144,40 @@ impl<W> HuffmanWriter<W> {
 }
 
 impl<W: AsyncWrite> AsyncWrite for HuffmanWriter<W> {
+    #[inline]
     fn poll_write(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         plain: &[u8],
     ) -> Poll<io::Result<usize>> {
         let mut this = self.project();
-        this.turn.poll(|turn| {
-            turn.proceed(cx)?;
-            drive::write(this.encoder, plain, |coded| send(this.inner.as_mut(), cx, coded))
-                .inspect(|&taken| turn.spend(taken))
+        // The budget is looked at again when the block is full, which is soon enough.
+        if !plain.is_empty() && this.encoder.try_gather(plain) {
+            this.budget.spend(plain.len());
+            return Poll::Ready(Ok(plain.len()));
+        }
+        out_of_line(|| {
+            this.budget.poll(|budget| {
+                budget.proceed(cx)?;
+                drive::write(this.encoder, plain, |coded| send(this.inner.as_mut(), cx, coded))
+                    .inspect(|&taken| budget.spend(taken))
+            })
         })
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.poll_flush_as(cx, Flush::Sync, W::poll_flush)
+        self.poll_flush_as(cx, Flush::Sync)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        ready!(self.as_mut().poll_flush_as(cx, Flush::Finish, W::poll_shutdown))?;
-        *self.project().shut_down = true;
+        // The flush is not left to the inner shutdown: tokio's `Stdout` would hide a failed write.
+        ready!(self.as_mut().poll_finish(cx))?;
+        let this = self.project();
+        if *this.shutdown != Shutdown::Done {
+            *this.shutdown = Shutdown::Begun;
+            ready!(this.inner.poll_shutdown(cx))?;
+            *this.shutdown = Shutdown::Done;
+        }
         Poll::Ready(Ok(()))
     }
 }
@@ -165,5 +187,5 @@ fn send(
     cx: &mut Context<'_>,
     coded: &[u8],
 ) -> Result<usize, Stop> {
-    Ok(drive::nonzero(now(sink.poll_write(cx, coded))?)?)
+    Ok(drive::nonzero(or_stop(sink.poll_write(cx, coded))?)?)
 }

@@ -10,6 +10,7 @@ mod common;
 mod directions;
 mod errors;
 mod extremes;
+mod one_shot;
 mod options;
 #[cfg(feature = "tokio")]
 mod polled;

@@ -1,6 +1,6 @@
 //! Cuts batches of coded bytes into jobs, and hands out their plain bytes in order.
 //!
-//! A scout hops over the heads to find the cuts. It reports nothing: each fault is met by the
+//! A scan of the heads finds the cuts. It reports nothing: each fault is met by the
 //! parser of the job that holds it, and so comes out just as with one thread.
 
 use std::boxed::Box;
@@ -11,9 +11,9 @@ use std::{fmt, mem};
 
 use super::MIN_JOB;
 use super::batches::{Batch, Batches};
-use super::crew::{Crew, Job};
+use super::pool::{Job, WorkerPool};
 use crate::buffer::Queue;
-use crate::frame::{Halt, Padding, Parser, Place};
+use crate::frame::{Halt, Output, Padding, Parser, Place};
 use crate::options::MAX_BLOCK_SIZE;
 use crate::{DecoderOptions, Error};
 
@@ -41,82 +41,73 @@ pub(super) struct ParallelDecoder {
     /// Whether the latest read filled its batch, so that the source probably has more.
     filled: bool,
     /// Where the next job starts, and the plain bytes before that.
-    scout: Place,
-    scouted: u64,
+    scan: Place,
+    scanned: u64,
     padding: Padding,
     /// Whether that is inside a span, where only the last job's parser can go on.
     mid_span: bool,
-    /// The part being handed out. Those of the crew follow.
-    current: Box<Part>,
-    crew: Crew<Part>,
-    #[allow(clippy::vec_box, reason = "parts move between threads in their boxes")]
-    idle: Vec<Box<Part>>,
-    pub(super) total_out: u64,
+    /// The job being handed out. Those of the pool follow.
+    current: Box<DecodeJob>,
+    pool: WorkerPool<DecodeJob>,
+    #[allow(clippy::vec_box, reason = "jobs move between threads in their boxes")]
+    idle: Vec<Box<DecodeJob>>,
 }
 
-/// Why [`ParallelDecoder::pull`] stopped.
-pub(super) enum Pull {
-    /// There are plain bytes, or the single stream is over.
-    Ready,
+/// Why [`ParallelDecoder::fill`] stopped.
+pub(super) enum Fill {
+    /// This many plain bytes are in the caller's slice. If none are, the decoder holds some, or the
+    /// single stream is over.
+    Ready { produced: usize },
     /// Every whole unit so far has been handed out.
     NeedsInput,
-    /// More input would keep the threads busy. It asks once, and gets on without.
+    /// More input would keep the threads busy. It asks once, and can go on without.
     WantsInput,
 }
 
-/// A run of whole units.
-struct Part {
+/// Decodes a run of whole units.
+struct DecodeJob {
     parser: Parser,
-    task: Option<Task>,
-    plain: Queue,
-    /// What follows `plain`.
-    failure: Option<Error>,
+    /// The coded bytes that are left: those from the parser's offset on.
+    input: Option<JobInput>,
+    output: Output,
 }
 
-struct Task {
+struct JobInput {
     batch: Batch,
-    range: Range<u64>,
-    /// The plain bytes before the range, and the most that may be let through in all.
-    position: u64,
-    limit: u64,
+    /// The offset at which the job ends.
+    end: u64,
 }
 
-impl Part {
+impl DecodeJob {
     fn new(options: &DecoderOptions) -> Box<Self> {
-        let parser = Parser::new(options.clone());
-        Box::new(Self { parser, task: None, plain: Queue::default(), failure: None })
+        let (output, parser) = (Output::new(options), Parser::new(options.clone()));
+        Box::new(Self { parser, input: None, output })
     }
 
-    fn decode(&mut self, Task { batch, range, position, limit }: Task) -> Result<(), Error> {
-        let mut input = &batch.from(range.start)[..(range.end - range.start) as usize];
-        let allowance = limit.saturating_sub(position);
-        loop {
-            let unit = match self.parser.peek(input) {
-                Ok(unit) => unit,
-                Err(Halt::Needs(_)) => return Ok(()),
-                Err(Halt::Fault(error)) => return Err(error),
-            };
-            let (offset, len) = (self.parser.offset(), unit.plain_len());
-            self.parser.accept(&unit, input, self.plain.spare(len))?;
-            let allowed = (len as u64).min(allowance - self.plain.len() as u64) as usize;
-            self.plain.commit(allowed);
-            if allowed < len {
-                return Err(Error::OutputLimit { offset, limit });
-            }
-            input = &input[unit.len..];
+    /// Decodes one unit, as [`Output::accept`] does. After the last, it lets go of the batch.
+    fn step(&mut self, direct: &mut [u8]) -> usize {
+        let Some(JobInput { batch, end }) = &self.input else { return 0 };
+        let coded = batch.from(self.parser.offset());
+        let result = match self.parser.peek(coded) {
+            Ok(unit) => self.output.accept(&mut self.parser, &unit, coded, direct),
+            Err(Halt::Fault(error)) => Err(error),
+            Err(Halt::Needs(_)) => unreachable!("a job ends after a whole unit, or at a fault"),
+        };
+        let produced = result.unwrap_or_else(|error| {
+            self.output.failure = Some(error);
+            0
+        });
+        if self.output.failure.is_some() || self.parser.offset() == *end {
+            self.input = None;
         }
-    }
-
-    fn clear(&mut self) {
-        self.plain.clear();
-        (self.task, self.failure) = (None, None);
+        produced
     }
 }
 
-impl Job for Part {
+impl Job for DecodeJob {
     fn run(&mut self) {
-        if let Some(task) = self.task.take() {
-            self.failure = self.decode(task).err();
+        while self.input.is_some() {
+            self.step(&mut []);
         }
     }
 }
@@ -128,89 +119,91 @@ impl ParallelDecoder {
             batches: Batches::default(),
             batch_size: FIRST_BATCH,
             filled: false,
-            scout: Place::default(),
-            scouted: 0,
+            scan: Place::default(),
+            scanned: 0,
             padding: Padding::new(&options),
             mid_span: false,
-            current: Part::new(&options),
-            crew: Crew::new(threads),
+            current: DecodeJob::new(&options),
+            pool: WorkerPool::new(threads),
             idle: Vec::new(),
-            total_out: 0,
             options,
         }
     }
 
     pub(super) fn reset(&mut self) {
-        self.crew.cancel();
-        while let Some(mut part) = self.crew.next() {
-            part.clear();
-            self.idle.push(part);
+        self.idle.extend(self.pool.cancel());
+        for job in self.idle.iter_mut().chain([&mut self.current]) {
+            job.input = None;
         }
-        self.current.clear();
+        self.current.output.start_at(0);
         self.current.parser.reset();
         self.batches.clear();
         self.padding.reset();
-        (self.scout, self.scouted, self.total_out) = (Place::default(), 0, 0);
+        (self.scan, self.scanned) = (Place::default(), 0);
         (self.filled, self.mid_span) = (false, false);
     }
 
-    /// Goes on until there are plain bytes, or it is time to read the source.
-    pub(super) fn pull(&mut self) -> Result<Pull, Error> {
-        while self.current.plain.is_empty() {
-            if let Some(error) = &self.current.failure {
-                return Err(error.clone());
+    /// Goes on until there are plain bytes, or it is time to read the source. A block that this
+    /// thread decodes goes straight to `direct` if it fits.
+    pub(super) fn fill(&mut self, direct: &mut [u8]) -> Result<Fill, Error> {
+        while self.current.output.held.is_empty() {
+            self.current.output.check()?;
+            if self.current.input.is_some() {
+                match self.current.step(direct) {
+                    0 => continue,
+                    produced => return Ok(Fill::Ready { produced }),
+                }
             }
             // A lone job needs no other thread, and a span that is begun needs this parser.
-            if self.crew.is_empty()
+            if self.pool.is_empty()
                 && (self.mid_span || !self.expects_more())
-                && let Some(task) = self.cut()
+                && let Some(input) = self.cut()
             {
-                self.current.task = Some(task);
+                self.current.input = Some(input);
                 self.submit();
-                self.current.run();
                 continue;
             }
             self.submit();
-            if self.expects_more() && !self.mid_span && !self.crew.is_full() {
-                return Ok(Pull::WantsInput);
+            if self.expects_more() && !self.mid_span && !self.pool.is_full() {
+                return Ok(Fill::WantsInput);
             }
-            let Some(next) = self.crew.next() else {
+            let Some(next) = self.pool.next() else {
                 if self.stopped() {
                     break;
                 }
                 if self.at_padding() {
-                    let offset = self.scout.offset;
+                    let offset = self.scan.offset;
                     self.padding.skip(self.batches.latest.from(offset), offset)?;
                     self.batches.discard(offset);
                 }
-                return Ok(Pull::NeedsInput);
+                return Ok(Fill::NeedsInput);
             };
             self.idle.push(mem::replace(&mut self.current, next));
             self.submit();
         }
-        Ok(Pull::Ready)
+        Ok(Fill::Ready { produced: 0 })
     }
 
-    /// Says that no more input will come, after [`Pull::NeedsInput`].
+    /// Says that no more input will come, after [`Fill::NeedsInput`].
     pub(super) fn finish(&mut self) -> Result<(), Error> {
-        let result = self.scout.finish(self.batches.latest.from(self.scout.offset));
-        result.inspect_err(|error| self.current.failure = Some(error.clone()))
+        let result = self.scan.finish(self.batches.latest.from(self.scan.offset));
+        result.inspect_err(|error| self.current.output.failure = Some(error.clone()))
     }
 
-    /// Space to read the source into, after [`Self::pull`] has asked for input.
+    /// Space to read the source into, after [`Self::fill`] has asked for input.
     pub(super) fn spare(&mut self) -> &mut [u8] {
         if mem::take(&mut self.filled) {
-            let span = self.scout.stream.map_or(0, |stream| stream.header.span);
+            let span = self.scan.stream.map_or(0, |stream| stream.header.span);
             let grown = match self.overlap {
                 true => SPANS_WITH_OVERLAP * span,
                 false => (SPANS_PER_THREAD * span)
                     .min(MAX_PER_THREAD)
-                    .saturating_mul(self.crew.threads()),
+                    .saturating_mul(self.pool.threads()),
             };
             let grown = grown.clamp(GROWN_BATCH.start, GROWN_BATCH.end).max(self.batch_size);
             self.batch_size = self.batch_size.saturating_mul(BATCH_GROWTH).min(grown);
         }
-        self.batches.renew(self.current.parser.offset()..self.scout.offset);
+        self.batches.renew(self.current.parser.offset()..self.scan.offset);
         self.batches.spare(self.batch_size)
     }
 
@@ -218,13 +211,14 @@ impl ParallelDecoder {
         self.filled = self.batches.commit(len) == self.batch_size;
     }
 
-    pub(super) fn decoded(&self) -> &[u8] {
-        self.current.plain.bytes()
+    /// Checked plain bytes that are not handed out yet.
+    #[inline]
+    pub(super) fn held(&mut self) -> &mut Queue {
+        &mut self.current.output.held
     }
 
-    pub(super) fn consume(&mut self, len: usize) {
-        self.total_out += len.min(self.current.plain.len()) as u64;
-        self.current.plain.consume(len);
+    pub(super) fn total_out(&self) -> u64 {
+        self.current.output.total_out()
     }
 
     /// The coded bytes up to the end of what is being handed out.
@@ -237,54 +231,54 @@ impl ParallelDecoder {
         self.batches.gather(self.current.parser.offset())
     }
 
-    /// Fills the crew with jobs, as far as the batch goes.
+    /// Fills the pool with jobs, as far as the batch goes.
     fn submit(&mut self) {
-        while !self.crew.is_full()
-            && let start = self.scout
-            && let Some(task) = self.cut()
+        while !self.pool.is_full()
+            && let (start, position) = (self.scan, self.scanned)
+            && let Some(input) = self.cut()
         {
-            let mut part = self.idle.pop().unwrap_or_else(|| Part::new(&self.options));
-            match part.parser.start_at(start) {
-                Ok(()) => part.task = Some(task),
-                Err(error) => part.failure = Some(error),
+            let mut job = self.idle.pop().unwrap_or_else(|| DecodeJob::new(&self.options));
+            job.output.start_at(position);
+            match job.parser.start_at(start) {
+                Ok(()) => job.input = Some(input),
+                Err(error) => job.output.failure = Some(error),
             }
-            self.crew.submit(part);
+            self.pool.submit(job);
         }
     }
 
-    /// Moves the scout to where another job can start, or else past the batch's last whole unit.
-    fn cut(&mut self) -> Option<Task> {
-        let (start, position, batch) = (self.scout, self.scouted, &self.batches.latest);
+    /// Moves the scan to where another job can start, or else past the batch's last whole unit.
+    fn cut(&mut self) -> Option<JobInput> {
+        let (start, position, batch) = (self.scan, self.scanned, &self.batches.latest);
         let end = loop {
             if self.stopped() || self.at_padding() {
-                break self.scout.offset;
+                break self.scan.offset;
             }
-            match self.scout.peek(batch.from(self.scout.offset)) {
+            match self.scan.peek(batch.from(self.scan.offset)) {
                 Ok(unit) => {
-                    self.scouted += unit.plain_len() as u64;
-                    if self.scout.skip(&unit) && self.scouted - position >= MIN_JOB as u64 {
+                    self.scanned += unit.plain_len() as u64;
+                    if self.scan.skip(&unit) && self.scanned - position >= MIN_JOB as u64 {
                         self.mid_span = false;
-                        break self.scout.offset;
+                        break self.scan.offset;
                     }
                 }
-                // The next batch will complete this job, unless it has had a whole one already.
+                // The next batch will complete this job, unless the job has a whole batch already.
                 Err(Halt::Needs(_))
                     if self.expects_more()
                         && !self.mid_span
                         && start.offset > batch.offsets().start =>
                 {
-                    (self.scout, self.scouted) = (start, position);
+                    (self.scan, self.scanned) = (start, position);
                     return None;
                 }
                 Err(Halt::Needs(_)) => {
                     self.mid_span = true;
-                    break self.scout.offset;
+                    break self.scan.offset;
                 }
                 Err(Halt::Fault(_)) => break batch.offsets().end,
             }
         };
-        let (range, limit) = (start.offset..end, self.options.limit.unwrap_or(u64::MAX));
-        (!range.is_empty()).then(|| Task { batch: batch.clone(), range, position, limit })
+        (start.offset < end).then(|| JobInput { batch: batch.clone(), end })
     }
 
     fn expects_more(&self) -> bool {
@@ -292,21 +286,21 @@ impl ParallelDecoder {
     }
 
     fn at_padding(&self) -> bool {
-        self.scout.at_end() && self.padding.covers(self.batches.latest.from(self.scout.offset))
+        self.scan.at_end() && self.padding.covers(self.batches.latest.from(self.scan.offset))
     }
 
     fn stopped(&self) -> bool {
-        self.options.single_stream && self.scout.at_end()
+        self.options.single_stream && self.scan.at_end()
     }
 }
 
 impl fmt::Debug for ParallelDecoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ParallelDecoder")
-            .field("threads", &self.crew.threads())
+            .field("threads", &self.pool.threads())
             .field("total_in", &self.accepted())
-            .field("total_out", &self.total_out)
-            .field("failure", &self.current.failure)
+            .field("total_out", &self.total_out())
+            .field("failure", &self.current.output.failure)
             .finish_non_exhaustive()
     }
 }

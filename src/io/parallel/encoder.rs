@@ -7,7 +7,7 @@ use std::vec::Vec;
 use std::{fmt, mem};
 
 use super::MIN_JOB;
-use super::crew::{Crew, Job};
+use super::pool::{Job, WorkerPool};
 use crate::buffer::Queue;
 use crate::frame::{Composer, Header};
 use crate::io::drive::Encode;
@@ -15,37 +15,40 @@ use crate::{EncoderOptions, Flush};
 
 pub(super) struct ParallelEncoder {
     options: EncoderOptions,
-    /// The plain bytes in a part: a whole number of spans.
-    part_len: usize,
-    /// Counts the parts, and composes the index and the end mark.
+    /// The plain bytes in a job: a whole number of spans.
+    job_len: usize,
+    /// Counts the jobs, and composes the index and the end mark.
     stream: Composer,
-    /// Parts whose coded bytes wait to be passed on. Those of the crew follow, then `open`.
-    done: VecDeque<Box<Part>>,
-    crew: Crew<Part>,
-    /// The part that takes input. It holds coded bytes only after a flush.
-    open: Box<Part>,
-    #[allow(clippy::vec_box, reason = "parts move between threads in their boxes")]
-    idle: Vec<Box<Part>>,
+    /// Jobs whose coded bytes wait to be passed on. Those of the pool follow, then `open`.
+    done: VecDeque<Box<EncodeJob>>,
+    pool: WorkerPool<EncodeJob>,
+    /// The job that takes input. It holds coded bytes only after a flush.
+    open: Box<EncodeJob>,
+    #[allow(clippy::vec_box, reason = "jobs move between threads in their boxes")]
+    idle: Vec<Box<EncodeJob>>,
     finished: bool,
-    pub(super) total_in: u64,
+    /// While `open` holds fewer plain bytes than this, a write has nothing to do but add to them.
+    gather_limit: usize,
+    /// The plain bytes before those that `open` holds.
+    closed: u64,
     pub(super) total_out: u64,
 }
 
 /// A stretch of the stream from a restart point on.
-struct Part {
+struct EncodeJob {
     composer: Composer,
     plain: Queue,
     coded: Queue,
 }
 
-impl Part {
+impl EncodeJob {
     fn new(options: &EncoderOptions) -> Box<Self> {
         let composer = Composer::new(options);
         Box::new(Self { composer, plain: Queue::default(), coded: Queue::default() })
     }
 }
 
-impl Job for Part {
+impl Job for EncodeJob {
     fn run(&mut self) {
         while !self.plain.is_empty() {
             let len = self.plain.len().min(self.composer.block_limit());
@@ -58,32 +61,52 @@ impl Job for Part {
 impl ParallelEncoder {
     pub(super) fn new(options: EncoderOptions, threads: NonZeroUsize) -> Self {
         Self {
-            part_len: Header::new(&options).span.max(MIN_JOB),
+            job_len: Header::new(&options).span.max(MIN_JOB),
             stream: Composer::new(&options),
             done: VecDeque::new(),
-            crew: Crew::new(threads),
-            open: Part::new(&options),
+            pool: WorkerPool::new(threads),
+            open: EncodeJob::new(&options),
             idle: Vec::new(),
             finished: false,
-            total_in: 0,
+            gather_limit: 0,
+            closed: 0,
             total_out: 0,
             options,
         }
     }
 
-    /// Hands the full `open` part to the crew, and makes room there for another.
-    fn submit(&mut self) {
-        let mut next = self.idle.pop().unwrap_or_else(|| Part::new(&self.options));
-        next.composer.start_at(self.total_in);
-        self.crew.submit(mem::replace(&mut self.open, next));
-        while (self.crew.is_full() || self.crew.is_ready()) && self.collect() {}
+    /// The fast path of a short write: takes all of `input` and says so, if nothing is pending and
+    /// it does not complete the job.
+    #[inline]
+    pub(super) fn try_gather(&mut self, input: &[u8]) -> bool {
+        let plain = &mut self.open.plain;
+        plain.len() + input.len() < self.gather_limit && plain.try_extend(input)
     }
 
-    /// Waits for the crew's oldest part, and tells whether there was one.
+    pub(super) fn total_in(&self) -> u64 {
+        self.closed + self.open.plain.len() as u64
+    }
+
+    /// The plain bytes that the `open` job still lacks.
+    fn room(&self) -> usize {
+        self.job_len - (self.total_in() as usize & (self.job_len - 1))
+    }
+
+    /// Hands the full `open` job to the pool, and makes room there for another.
+    fn submit(&mut self) {
+        let mut next = self.idle.pop().unwrap_or_else(|| EncodeJob::new(&self.options));
+        self.closed = self.total_in();
+        next.composer.start_at(self.closed);
+        self.pool.submit(mem::replace(&mut self.open, next));
+        while (self.pool.is_full() || self.pool.is_ready()) && self.collect() {}
+    }
+
+    /// Completes the pool's oldest job, and tells whether there was one.
     fn collect(&mut self) -> bool {
-        let Some(mut part) = self.crew.next() else { return false };
-        self.stream.absorb(&mut part.composer);
-        self.done.push_back(part);
+        let Some(mut job) = self.pool.next() else { return false };
+        job.run();
+        self.stream.absorb(&mut job.composer);
+        self.done.push_back(job);
         true
     }
 }
@@ -93,14 +116,14 @@ impl Encode for ParallelEncoder {
         if self.finished {
             return 0;
         }
-        let room = self.part_len - (self.total_in as usize & (self.part_len - 1));
+        let room = self.room();
         let taken = input.len().min(room);
         self.open.plain.extend(&input[..taken]);
-        self.total_in += taken as u64;
         if taken == room {
             self.submit();
         }
         if flush != Flush::None && taken == input.len() {
+            self.closed = self.total_in();
             self.open.run();
             while self.collect() {}
             self.stream.absorb(&mut self.open.composer);
@@ -109,6 +132,8 @@ impl Encode for ParallelEncoder {
                 self.finished = true;
             }
         }
+        self.gather_limit =
+            if self.pending().is_empty() { self.open.plain.len() + self.room() } else { 0 };
         taken
     }
 
@@ -129,19 +154,19 @@ impl Encode for ParallelEncoder {
         self.finished
     }
 
-    /// Only for a stream that is finished and drained, so no part holds anything.
+    /// Only for a stream that is finished and drained, so no job holds anything.
     fn reset(&mut self) {
         self.stream.reset();
         self.open.composer.reset();
-        (self.finished, self.total_in, self.total_out) = (false, 0, 0);
+        (self.finished, self.closed, self.total_out) = (false, 0, 0);
     }
 }
 
 impl fmt::Debug for ParallelEncoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ParallelEncoder")
-            .field("threads", &self.crew.threads())
-            .field("total_in", &self.total_in)
+            .field("threads", &self.pool.threads())
+            .field("total_in", &self.total_in())
             .field("total_out", &self.total_out)
             .field("finished", &self.finished)
             .finish_non_exhaustive()

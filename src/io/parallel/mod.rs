@@ -4,9 +4,9 @@
 //! and takes their results in order.
 
 mod batches;
-mod crew;
 mod decoder;
 mod encoder;
+mod pool;
 mod reader;
 mod writer;
 
@@ -15,7 +15,7 @@ use std::num::NonZeroUsize;
 pub use reader::ParallelReader;
 pub use writer::ParallelWriter;
 
-/// Fewer plain bytes are not worth another thread's while, so short spans are grouped.
+/// Fewer plain bytes take less time to code than to hand to another thread, so short spans are grouped.
 const MIN_JOB: usize = 128 << 10;
 
 fn all_cores() -> NonZeroUsize {

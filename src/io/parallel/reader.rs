@@ -4,9 +4,9 @@ use std::io::{self, BufRead, Read};
 use std::num::NonZeroUsize;
 use std::vec::Vec;
 
-use super::decoder::{ParallelDecoder, Pull};
+use super::decoder::{Fill, ParallelDecoder};
 use crate::DecoderOptions;
-use crate::io::drive;
+use crate::io::short_calls::read_methods;
 #[cfg(doc)]
 use crate::{HuffmanReader, ParallelWriter};
 
@@ -67,6 +67,32 @@ impl<R: Read> ParallelReader<R> {
         self
     }
 
+    /// Goes on until there are plain bytes or the input ends. Returns how many went straight to
+    /// `output`; if none did, the decoder holds them.
+    fn fill(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.decoder.fill(output)? {
+                Fill::Ready { produced } => return Ok(produced),
+                Fill::WantsInput => self.deferred = self.read_source().err(),
+                Fill::NeedsInput => {
+                    if self.deferred.take().map_or_else(|| self.read_source(), Err)? == 0 {
+                        return Ok(self.decoder.finish().map(|()| 0)?);
+                    }
+                }
+            }
+        }
+    }
+
+    fn fill_and_read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        if output.is_empty() {
+            return Ok(0);
+        }
+        match self.fill(output)? {
+            0 => Ok(self.decoder.held().drain_into(output)),
+            produced => Ok(produced),
+        }
+    }
+
     fn read_source(&mut self) -> io::Result<usize> {
         self.inner.read(self.decoder.spare()).inspect(|&len| self.decoder.commit(len))
     }
@@ -107,32 +133,24 @@ impl<R> ParallelReader<R> {
 
     /// See [`HuffmanReader::total_out`].
     pub fn total_out(&self) -> u64 {
-        self.decoder.total_out
+        self.decoder.total_out()
     }
 }
 
 impl<R: Read> Read for ParallelReader<R> {
-    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        drive::read_buffered(self, output)
-    }
+    read_methods!(|reader, output| reader.decoder.held().try_drain_into(output), {
+        reader.fill_and_read(output)
+    });
 }
 
 impl<R: Read> BufRead for ParallelReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        loop {
-            match self.decoder.pull()? {
-                Pull::Ready => return Ok(self.decoder.decoded()),
-                Pull::WantsInput => self.deferred = self.read_source().err(),
-                Pull::NeedsInput => {
-                    if self.deferred.take().map_or_else(|| self.read_source(), Err)? == 0 {
-                        return Ok(self.decoder.finish().map(|()| &[][..])?);
-                    }
-                }
-            }
-        }
+        self.fill(&mut [])?;
+        Ok(self.decoder.held().bytes())
     }
 
+    #[inline]
     fn consume(&mut self, len: usize) {
-        self.decoder.consume(len);
+        self.decoder.held().consume(len);
     }
 }

@@ -6,6 +6,7 @@ use std::num::NonZeroUsize;
 use super::encoder::ParallelEncoder;
 #[cfg(doc)]
 use crate::HuffmanWriter;
+use crate::io::short_calls::write_methods;
 use crate::io::sink::Sink;
 use crate::{EncoderOptions, Flush};
 
@@ -75,7 +76,7 @@ impl<W: Write> ParallelWriter<W> {
 
     /// See [`HuffmanWriter::total_in`].
     pub fn total_in(&self) -> u64 {
-        self.0.encoder.total_in
+        self.0.encoder.total_in()
     }
 
     /// See [`HuffmanWriter::total_out`].
@@ -85,9 +86,7 @@ impl<W: Write> ParallelWriter<W> {
 }
 
 impl<W: Write> Write for ParallelWriter<W> {
-    fn write(&mut self, plain: &[u8]) -> io::Result<usize> {
-        self.0.write(plain)
-    }
+    write_methods!(|writer, plain| writer.0.encoder.try_gather(plain), { writer.0.write(plain) });
 
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush(Flush::Sync)

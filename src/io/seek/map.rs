@@ -1,19 +1,20 @@
 //! Finds the restart point before a plain position, without decoding.
 //!
 //! Only a walk from the front proves that a stream starts at some offset: what looks like one from
-//! the back may be data stored inside another. So the walk from the back only gathers shortcuts,
-//! and one is taken when the walk from the front arrives at its start.
+//! the back may be data stored inside another. So the walk from the back only gathers shortcuts:
+//! indexed streams, which can be crossed in one hop. One is taken when the walk from the front
+//! arrives at its start.
 
 use std::io::{self, Read, Seek};
 use std::vec::Vec;
 
 use super::StreamInfo;
-use super::source::Source;
+use super::window::Window;
 use crate::Error;
 use crate::frame::{Content, Element, INDEXED_END_LEN, IndexedStream, Place};
 
-/// The least coded bytes between remembered points, so that they take little memory beside them.
-const MARK_DISTANCE: u64 = 8 << 10;
+/// The least coded bytes between remembered points, which keeps their list under 1% of the input.
+const POINT_DISTANCE: u64 = 8 << 10;
 
 /// A place where decoding can start.
 #[derive(Clone, Copy, Default)]
@@ -26,7 +27,7 @@ pub(super) struct Point {
 #[derive(Default)]
 pub(super) struct Map {
     /// Points that the walk from the front has passed, in order.
-    marks: Vec<Point>,
+    points: Vec<Point>,
     /// The run of indexed streams that ends the input, last first. `None` until it is needed.
     shortcuts: Option<Vec<IndexedStream>>,
 }
@@ -35,11 +36,11 @@ impl Map {
     /// The last point at or before the plain position `target`. Past the data, that is their end.
     pub(super) fn locate<R: Read + Seek>(
         &mut self,
-        source: &mut Source<R>,
+        source: &mut Window<R>,
         target: u64,
     ) -> io::Result<Point> {
-        let passed = self.marks.partition_point(|mark| mark.position <= target);
-        let mut point = self.marks[..passed].last().copied().unwrap_or_default();
+        let passed = self.points.partition_point(|point| point.position <= target);
+        let mut point = self.points[..passed].last().copied().unwrap_or_default();
         let Point { mut place, mut position } = point;
         while let Some(unit) = source.unit(&place, Place::head)? {
             let shortcut = self.shortcut(source, &place)?;
@@ -53,9 +54,9 @@ impl Map {
             position += len;
             if hop(source, &mut place, shortcut)? {
                 point = Point { place, position };
-                let last = self.marks.last().map_or(0, |mark| mark.place.offset);
-                if place.offset >= last + MARK_DISTANCE {
-                    self.marks.push(point);
+                let last = self.points.last().map_or(0, |point| point.place.offset);
+                if place.offset >= last + POINT_DISTANCE {
+                    try_push(&mut self.points, point)?;
                 }
             }
         }
@@ -64,7 +65,7 @@ impl Map {
 
     pub(super) fn streams<R: Read + Seek>(
         &mut self,
-        source: &mut Source<R>,
+        source: &mut Window<R>,
     ) -> io::Result<Vec<StreamInfo>> {
         let (mut place, mut streams) = (Place::default(), Vec::new());
         while let Some(unit) = source.unit(&place, Place::head)? {
@@ -76,13 +77,15 @@ impl Map {
                 _ => shortcut.map(|indexed| (indexed.stream, true)),
             };
             hop(source, &mut place, shortcut)?;
-            streams.extend(ending.map(|(stream, indexed)| StreamInfo {
+            let Some((stream, indexed)) = ending else { continue };
+            let info = StreamInfo {
                 plain_len: stream.position,
                 coded_len: place.offset - stream.start,
                 method: stream.header.method,
                 indexed,
                 table_id: stream.header.table_id,
-            }));
+            };
+            try_push(&mut streams, info)?;
         }
         Ok(streams)
     }
@@ -90,7 +93,7 @@ impl Map {
     /// The indexed stream that starts at `place`, if it can be found from the back.
     fn shortcut<R: Read + Seek>(
         &mut self,
-        source: &mut Source<R>,
+        source: &mut Window<R>,
         place: &Place,
     ) -> io::Result<Option<IndexedStream>> {
         if place.stream.is_some() {
@@ -105,14 +108,22 @@ impl Map {
     }
 }
 
-fn walk_back<R: Read + Seek>(source: &mut Source<R>) -> io::Result<Vec<IndexedStream>> {
+/// The lists here grow with the input, which may be larger than memory.
+fn try_push<T>(list: &mut Vec<T>, item: T) -> io::Result<()> {
+    list.try_reserve(1)?;
+    list.push(item);
+    Ok(())
+}
+
+/// The run of indexed streams that ends the input, last first.
+fn walk_back<R: Read + Seek>(source: &mut Window<R>) -> io::Result<Vec<IndexedStream>> {
     // The last end mark may itself end in zeros, so it can reach into what looks like padding.
     let padding = source.padding_start()?;
     let mut ends = padding..=source.len()?.min(padding + INDEXED_END_LEN as u64);
     let mut found = ends.find_map(|end| indexed_stream(source, end).transpose()).transpose()?;
     let mut streams = Vec::new();
     while let Some(indexed) = found {
-        streams.push(indexed);
+        try_push(&mut streams, indexed)?;
         found = indexed_stream(source, indexed.stream.start)?;
     }
     Ok(streams)
@@ -120,7 +131,7 @@ fn walk_back<R: Read + Seek>(source: &mut Source<R>) -> io::Result<Vec<IndexedSt
 
 /// The indexed stream that ends at the offset `end`, if there is one.
 fn indexed_stream<R: Read + Seek>(
-    source: &mut Source<R>,
+    source: &mut Window<R>,
     end: u64,
 ) -> io::Result<Option<IndexedStream>> {
     if let Some(offset) = end.checked_sub(INDEXED_END_LEN as u64)
@@ -135,7 +146,7 @@ fn indexed_stream<R: Read + Seek>(
 
 /// Moves `place` past the `shortcut`, or else one unit. Tells whether decoding can start there.
 fn hop<R: Read + Seek>(
-    source: &mut Source<R>,
+    source: &mut Window<R>,
     place: &mut Place,
     shortcut: Option<IndexedStream>,
 ) -> io::Result<bool> {
@@ -147,14 +158,14 @@ fn hop<R: Read + Seek>(
     // The end mark vouches for the lengths in all the heads before it.
     if let Content::Element(Element::End { .. }) = unit.content {
         source.unit(place, Place::peek)?;
-        place.verify(&unit, source.window())?;
+        place.verify(&unit, source.held())?;
     }
     Ok(place.skip(&unit))
 }
 
 /// The last restart point at or before `position`, which lies within the stream.
 fn look_up<R: Read + Seek>(
-    source: &mut Source<R>,
+    source: &mut Window<R>,
     indexed: &IndexedStream,
     position: u64,
 ) -> io::Result<Place> {
@@ -172,7 +183,7 @@ fn look_up<R: Read + Seek>(
 }
 
 fn entry<R: Read + Seek>(
-    source: &mut Source<R>,
+    source: &mut Window<R>,
     indexed: &IndexedStream,
     span: u64,
 ) -> io::Result<Place> {

@@ -1,29 +1,30 @@
 //! Plain bytes read from any position.
 
 mod map;
-mod source;
+mod window;
 
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::vec::Vec;
 
 use self::map::Map;
-use self::source::Source;
+use self::window::Window;
 use super::drive;
-use crate::buffer::Queue;
-use crate::frame::{Parser, Place};
-use crate::{DecoderOptions, Error, Method};
+use super::short_calls::read_methods;
+use crate::frame::{Output, Parser, Place};
+use crate::{DecoderOptions, Method};
 
 /// Decompresses any part of the streams in `R` without the rest.
 ///
 /// Positions count plain bytes over all concatenated streams. The input is all of `R` from its
 /// offset 0, and must not change meanwhile. A read after a seek decodes from the restart point
 /// before it, which it finds in the [index](crate::EncoderOptions::index), or else by hopping over
-/// block headers.
+/// block headers. What it decodes after a seek is kept, up to a restart span and a block, so that
+/// stepping backwards decodes each span once.
 ///
 /// No byte is handed out before its block's checksum has passed, but damage in parts that are not
 /// read can go unnoticed. Errors are those of [`HuffmanReader`](crate::HuffmanReader), and a seek
-/// to another position clears them. An [output limit](DecoderOptions::limit) refuses the bytes
+/// gets past them. Only with an index does it get past a block whose head is damaged. An [output limit](DecoderOptions::limit) refuses the bytes
 /// from that position on.
 ///
 /// ```
@@ -36,19 +37,18 @@ use crate::{DecoderOptions, Error, Method};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekableReader<R> {
-    source: Source<R>,
+    source: Window<R>,
     map: Map,
     parser: Parser,
-    /// The latest block, kept whole for seeks within it.
-    block: Queue,
-    /// The plain position of the parser, where `block` ends.
-    reached: u64,
+    /// It holds the plain bytes that lead up to the parser, and none is dropped when handed out.
+    output: Output,
     /// The plain position of the next byte to hand out.
     position: u64,
     /// Whether the parser must move to a restart point before it goes on.
-    astray: bool,
-    limit: u64,
-    failure: Option<Error>,
+    needs_restart: bool,
+    /// Whether earlier blocks are kept as well as the latest. A seek turns it on, and reading on for
+    /// more than a span turns it off, since one block stays in the cache and a span does not.
+    keeps_span: bool,
 }
 
 /// What the framing of one stream says about it. See [`SeekableReader::streams`].
@@ -76,15 +76,13 @@ impl<R: Read + Seek> SeekableReader<R> {
     /// A reader with the given options. It does no I/O yet.
     pub fn with_options(inner: R, options: DecoderOptions) -> Self {
         Self {
-            source: Source::new(inner, &options),
-            limit: options.limit.unwrap_or(u64::MAX),
+            source: Window::new(inner, &options),
+            output: Output::new(&options),
             parser: Parser::new(options),
             map: Map::default(),
-            block: Queue::default(),
-            reached: 0,
             position: 0,
-            astray: false,
-            failure: None,
+            needs_restart: false,
+            keeps_span: false,
         }
     }
 
@@ -108,38 +106,48 @@ impl<R: Read + Seek> SeekableReader<R> {
         self.map.streams(&mut self.source)
     }
 
-    /// Decodes until `block` holds the byte at `position`, or the input ends.
+    /// Moves the parser to the last restart point at or before `position`.
+    fn restart(&mut self) -> io::Result<()> {
+        let target = self.position.min(self.output.limit.0);
+        let point = self.map.locate(&mut self.source, target)?;
+        self.output.start_at(point.position);
+        self.output.failure = self.parser.start_at(point.place).err();
+        self.needs_restart = false;
+        Ok(())
+    }
+
+    /// Decodes until `output` holds the byte at `position`, or the input ends.
     fn fill(&mut self) -> io::Result<()> {
-        if self.astray {
-            let point = self.map.locate(&mut self.source, self.position.min(self.limit))?;
-            self.parser.start_at(point.place)?;
-            self.block.clear();
-            (self.reached, self.astray) = (point.position, false);
-        }
-        while self.reached <= self.position
+        while self.output.position <= self.position
+            && self.output.failure.is_none()
             && let Some(unit) = self.source.unit(self.parser.place(), Place::peek)?
         {
-            let (offset, len) = (self.parser.offset(), unit.plain_len());
-            self.block.clear();
-            self.parser.accept(&unit, self.source.window(), self.block.spare(len))?;
-            let allowed = (len as u64).min(self.limit - self.reached);
-            self.block.commit(allowed as usize);
-            self.reached += allowed;
-            if allowed < len as u64 {
-                self.failure = Some(Error::OutputLimit { offset, limit: self.limit });
-                break;
-            }
+            self.make_room(unit.plain_len());
+            self.output.accept(&mut self.parser, &unit, self.source.held(), &mut [])?;
         }
         Ok(())
     }
 
-    /// Whether the parser gets to `position` with no more decoding than from its restart point.
+    /// Drops the earlier blocks, unless they are to be kept and `len` more bytes fit beside them.
+    fn make_room(&mut self, len: usize) {
+        let (Some(stream), 1..) = (self.parser.place().stream, len) else { return };
+        // The extra block is for a read that starts in one span and ends in the next.
+        let (most, held) = (stream.header.span + stream.header.block_size, &mut self.output.held);
+        self.keeps_span =
+            self.keeps_span && held.len() + len <= most && held.try_reserve(len, most);
+        if !self.keeps_span {
+            held.clear();
+        }
+    }
+
+    /// Whether `position` is held, or lies in the same span ahead of a parser that can go on.
     fn is_on_the_way(&self, position: u64) -> bool {
-        let rest_of_span = self.parser.place().stream.map_or(0, |stream| {
+        let stream = self.parser.place().stream.filter(|_| self.output.failure.is_none());
+        let rest_of_span = stream.map_or(0, |stream| {
             (stream.header.span - stream.header.past_restart(stream.position)) as u64
         });
-        let ahead = self.reached.saturating_add(rest_of_span);
-        (self.reached - self.block.len() as u64..ahead).contains(&position)
+        let first_held = self.output.position - self.output.held.len() as u64;
+        (first_held..self.output.position.saturating_add(rest_of_span)).contains(&position)
     }
 }
 
@@ -156,34 +164,46 @@ impl<R> SeekableReader<R> {
 
     /// The source. Reading from it and seeking in it do no harm.
     pub fn get_mut(&mut self) -> &mut R {
-        self.source.lend()
+        self.source.inner_mut()
     }
 
-    /// The part of `block` from `position` on.
+    /// The held bytes from `position` on.
+    #[inline]
     fn available(&self) -> &[u8] {
-        let len = if self.astray { 0 } else { self.reached.saturating_sub(self.position) };
-        &self.block.bytes()[self.block.len() - len as usize..]
+        let ahead = self.output.position.saturating_sub(self.position);
+        let (held, len) = (self.output.held.bytes(), if self.needs_restart { 0 } else { ahead });
+        &held[held.len() - len as usize..]
+    }
+
+    /// Fills `output` and says so, if enough is available.
+    #[inline]
+    fn try_read(&mut self, output: &mut [u8]) -> bool {
+        let Some(plain) = self.available().get(..output.len()) else { return false };
+        output.copy_from_slice(plain);
+        self.position += output.len() as u64;
+        true
     }
 }
 
 impl<R: Read + Seek> Read for SeekableReader<R> {
-    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        drive::read_buffered(self, output)
-    }
+    read_methods!(|reader, output| reader.try_read(output), {
+        drive::read_buffered(reader, output)
+    });
 }
 
 impl<R: Read + Seek> BufRead for SeekableReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.available().is_empty()
-            && self.failure.is_none()
-            && let Err(error) = self.fill()
-        {
-            self.failure = Some(error.downcast()?);
+        if self.needs_restart {
+            self.restart()?;
         }
-        match (self.available(), &self.failure) {
-            ([], Some(error)) => Err(error.clone().into()),
-            (available, _) => Ok(available),
+        if let Err(error) = self.fill() {
+            // A format error lasts. An error of the source is returned here, and can be retried.
+            self.output.failure = Some(error.downcast()?);
         }
+        if self.available().is_empty() {
+            self.output.check()?;
+        }
+        Ok(self.available())
     }
 
     fn consume(&mut self, len: usize) {
@@ -206,8 +226,8 @@ impl<R: Read + Seek> Seek for SeekableReader<R> {
             io::Error::new(ErrorKind::InvalidInput, "seek to a negative or overflowing position")
         })?;
         if position != self.position {
-            self.astray |= self.failure.take().is_some() || !self.is_on_the_way(position);
-            self.position = position;
+            self.needs_restart = !self.is_on_the_way(position);
+            (self.position, self.keeps_span) = (position, true);
         }
         Ok(position)
     }
@@ -218,7 +238,7 @@ impl<R: fmt::Debug> fmt::Debug for SeekableReader<R> {
         f.debug_struct("SeekableReader")
             .field("inner", self.get_ref())
             .field("position", &self.position)
-            .field("failure", &self.failure)
+            .field("failure", &self.output.failure)
             .finish_non_exhaustive()
     }
 }

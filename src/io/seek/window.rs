@@ -10,32 +10,30 @@ use crate::{DecoderOptions, Error};
 /// Asked for beyond what is needed: enough to batch tiny blocks, and little beside a long one.
 const READ_AHEAD: usize = 1 << 10;
 
-/// How many times the bytes that have arrived a read makes room for, whatever they claim.
-const MAX_GROWTH: usize = 16;
-
 /// The bytes read at a time on the way back through zero padding: tar's usual record, and more.
 const PADDING_STEP: u64 = 16 << 10;
 
-pub(super) struct Source<R> {
+/// A source, and the stretch of it that was read last.
+pub(super) struct Window<R> {
     pub(super) inner: R,
     /// The bytes from `offset` on.
-    window: Queue,
+    held: Queue,
     offset: u64,
-    /// Whether `inner` is known to stand at the end of the window.
-    in_step: bool,
+    /// Whether `inner` is known to stand at the end of `held`.
+    positioned: bool,
     single_stream: bool,
     zero_padding: bool,
     /// The result of [`Self::padding_start`], once it is known.
     padding_start: Option<u64>,
 }
 
-impl<R> Source<R> {
+impl<R> Window<R> {
     pub(super) fn new(inner: R, options: &DecoderOptions) -> Self {
         Self {
             inner,
-            window: Queue::default(),
+            held: Queue::default(),
             offset: 0,
-            in_step: false,
+            positioned: false,
             single_stream: options.single_stream,
             zero_padding: options.zero_padding,
             padding_start: None,
@@ -43,20 +41,20 @@ impl<R> Source<R> {
     }
 
     /// The source, for a caller who may move it.
-    pub(super) fn lend(&mut self) -> &mut R {
-        self.in_step = false;
+    pub(super) fn inner_mut(&mut self) -> &mut R {
+        self.positioned = false;
         &mut self.inner
     }
 
     /// The bytes from the offset last asked for.
-    pub(super) fn window(&self) -> &[u8] {
-        self.window.bytes()
+    pub(super) fn held(&self) -> &[u8] {
+        self.held.bytes()
     }
 }
 
-impl<R: Read + Seek> Source<R> {
+impl<R: Read + Seek> Window<R> {
     pub(super) fn len(&mut self) -> io::Result<u64> {
-        retry(|| self.lend().seek(SeekFrom::End(0)))
+        retry(|| self.inner_mut().seek(SeekFrom::End(0)))
     }
 
     /// The offset from which all bytes may be padding. That is the length if none is allowed.
@@ -79,19 +77,19 @@ impl<R: Read + Seek> Source<R> {
 
     /// The bytes from `offset` on: at least `len` of them, unless the source ends sooner.
     pub(super) fn bytes(&mut self, offset: u64, len: usize) -> io::Result<&[u8]> {
-        match offset.checked_sub(self.offset).filter(|&gap| gap <= self.window.len() as u64) {
-            Some(gap) => self.window.consume(gap as usize),
+        match offset.checked_sub(self.offset).filter(|&gap| gap <= self.held.len() as u64) {
+            Some(gap) => self.held.consume(gap as usize),
             None => {
-                self.window.clear();
-                self.in_step = false;
+                self.held.clear();
+                self.positioned = false;
             }
         }
         self.offset = offset;
-        while self.window.len() < len && self.read_towards(len)? > 0 {}
-        Ok(self.window())
+        while self.held.len() < len && self.read_towards(len)? > 0 {}
+        Ok(self.held())
     }
 
-    /// The unit at `place`, as `parse` finds it at the front of [`Self::window`], or `None` where
+    /// The unit at `place`, as `parse` finds it at the front of [`Self::held`], or `None` where
     /// the input is over.
     pub(super) fn unit(
         &mut self,
@@ -105,13 +103,13 @@ impl<R: Read + Seek> Source<R> {
         }
         let mut needed = 1;
         while self.bytes(place.offset, needed)?.len() >= needed {
-            match parse(place, self.window()) {
+            match parse(place, self.held()) {
                 Ok(unit) => return Ok(Some(unit)),
                 Err(Halt::Needs(more)) => needed = more,
                 Err(Halt::Fault(error)) => return Err(error.into()),
             }
         }
-        match place.finish(self.window()) {
+        match place.finish(self.held()) {
             Ok(()) => Ok(None),
             // A hop can land beyond the end.
             Err(Error::Truncated { .. }) => Err(Error::Truncated { offset: self.len()? }.into()),
@@ -120,14 +118,13 @@ impl<R: Read + Seek> Source<R> {
     }
 
     fn read_towards(&mut self, len: usize) -> io::Result<usize> {
-        let held = self.window.len();
-        if !self.in_step {
+        let held = self.held.len();
+        if !self.positioned {
             retry(|| self.inner.seek(SeekFrom::Start(self.offset + held as u64)))?;
-            self.in_step = true;
+            self.positioned = true;
         }
-        let wanted = len.min(self.window.capacity().max(MAX_GROWTH * held)) + READ_AHEAD;
-        let read = retry(|| self.inner.read(self.window.spare(wanted - held)))?;
-        self.window.commit(read);
+        let read = retry(|| self.inner.read(self.held.read_space(len + READ_AHEAD)))?;
+        self.held.commit(read);
         Ok(read)
     }
 }

@@ -1,13 +1,16 @@
 //! Runs the shared loops inside a poll, and keeps a task from holding its thread.
 
 use std::io;
+use std::pin::Pin;
 use std::task::{Context, Poll};
 
-/// The bytes handled between two waits. Yielding this often costs too little to measure.
-const TURN: usize = 512 << 10;
+use tokio::io::{AsyncRead, ReadBuf};
 
-/// What any call counts for, so that tiny ones end a turn too.
-const CALL: usize = 64;
+/// The bytes handled between two waits. Yielding this often costs too little to measure.
+const BYTES_PER_YIELD: usize = 512 << 10;
+
+/// The bytes that any call counts for on top of its own, so that tiny calls use up the budget too.
+const CALL_COST: usize = 64;
 
 /// Why a loop stopped early.
 pub(super) enum Stop {
@@ -24,31 +27,42 @@ impl From<io::Error> for Stop {
 
 /// Lets `?` pass on `Pending` as well as an error.
 #[inline]
-pub(super) fn now<T>(poll: Poll<io::Result<T>>) -> Result<T, Stop> {
+pub(super) fn or_stop<T>(poll: Poll<io::Result<T>>) -> Result<T, Stop> {
     match poll {
         Poll::Ready(result) => Ok(result?),
         Poll::Pending => Err(Stop::Pending),
     }
 }
 
+/// Reads `source` into `space`, as the shared loops expect it.
+#[inline]
+pub(super) fn read_from(
+    source: Pin<&mut impl AsyncRead>,
+    cx: &mut Context<'_>,
+    space: &mut [u8],
+) -> Result<usize, Stop> {
+    let mut space = ReadBuf::new(space);
+    or_stop(source.poll_read(cx, &mut space)).map(|()| space.filled().len())
+}
+
 /// The work done since the adapter last returned `Pending`.
 ///
 /// tokio's own budget counts socket calls, misses streams in memory, and needs its runtime.
 #[derive(Debug, Default)]
-pub(super) struct Turn {
+pub(super) struct Budget {
     spent: usize,
 }
 
-impl Turn {
+impl Budget {
     #[inline]
     pub(super) fn spend(&mut self, bytes: usize) {
-        self.spent = self.spent.saturating_add(bytes + CALL);
+        self.spent = self.spent.saturating_add(bytes + CALL_COST);
     }
 
-    /// Stops once the turn is over, and asks to be polled again.
+    /// Stops once the budget is spent, and asks to be polled again.
     #[inline]
     pub(super) fn proceed(&self, cx: &Context<'_>) -> Result<(), Stop> {
-        if self.spent < TURN {
+        if self.spent < BYTES_PER_YIELD {
             return Ok(());
         }
         cx.waker().wake_by_ref();

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::drive;
 
 #[derive(Debug)]
-pub(super) struct Outlet<W> {
+pub(super) struct InnerWriter<W> {
     /// `None` only while a method that consumes the adapter drops it.
     inner: Option<W>,
     /// Whether the latest call on `inner` failed or panicked.
@@ -14,7 +14,7 @@ pub(super) struct Outlet<W> {
 
 const PRESENT: &str = "the inner writer is taken only on the way to a drop";
 
-impl<W: Write> Outlet<W> {
+impl<W: Write> InnerWriter<W> {
     pub(super) fn new(inner: W) -> Self {
         Self { inner: Some(inner), failed: false }
     }
@@ -32,8 +32,8 @@ impl<W: Write> Outlet<W> {
         self.inner.take().expect(PRESENT)
     }
 
-    /// Whether a drop may still write.
-    pub(super) fn is_sound(&self) -> bool {
+    /// A drop after a failure or during a panic must not make half a stream look whole.
+    pub(super) fn may_write_on_drop(&self) -> bool {
         self.inner.is_some() && !self.failed && !std::thread::panicking()
     }
 
