@@ -71,6 +71,9 @@ pub enum Error {
     BufferTooShort { offset: u64, len: u64, needed: u64 },
     /// Memory for `len` bytes of output could not be allocated.
     OutOfMemory { offset: u64, len: u64 },
+    /// The bytes given to [`TrainedTable::decompress`](crate::TrainedTable::decompress) are no cell
+    /// of that table. The `offset` is within them.
+    InvalidCell { offset: u64 },
 }
 
 impl Error {
@@ -98,7 +101,8 @@ impl Error {
             | Self::MessageTooLong { offset, .. }
             | Self::ArithmeticRefused { offset }
             | Self::BufferTooShort { offset, .. }
-            | Self::OutOfMemory { offset, .. } => offset,
+            | Self::OutOfMemory { offset, .. }
+            | Self::InvalidCell { offset } => offset,
         }
     }
 }
@@ -148,6 +152,7 @@ impl fmt::Display for Error {
                 write!(f, "the output takes {needed} bytes, and the buffer has {len}")
             }
             Self::OutOfMemory { len, .. } => write!(f, "no memory for {len} bytes of output"),
+            Self::InvalidCell { .. } => write!(f, "damaged cell, or a cell of another table"),
         }?;
         write!(f, " (at byte {})", self.offset())
     }

@@ -121,6 +121,12 @@ impl<'a, O: BitOrder, const BACKWARDS: bool> Unpacker<'a, O, BACKWARDS> {
         self.cursor.queued
     }
 
+    /// How many bits have been consumed, including any zeros past the end of the slice.
+    #[inline]
+    pub(crate) fn consumed(&self) -> u64 {
+        8 * self.cursor.position as u64 - u64::from(self.cursor.queued)
+    }
+
     /// The next `count` bits, which must be buffered.
     #[inline]
     pub(crate) fn peek(&self, count: u32) -> u64 {

@@ -3,6 +3,7 @@
 #![cfg(all(feature = "std", feature = "arithmetic"))]
 
 mod agreement;
+mod cells;
 #[path = "../common/mod.rs"]
 mod common;
 mod examples;

@@ -76,3 +76,19 @@ fn a_trained_table_shrinks_one_short_message() {
     let coded = compress_with_options(&read("alice29.txt")[251..][..160], options);
     assert_at_most("160 bytes of prose", coded.len() as f64, 118.0);
 }
+
+#[test]
+#[ignore = "needs HUFFSTREAM_CORPUS"]
+fn a_trained_table_shrinks_cells() {
+    let urls = read("urls.10K");
+    let (sample, rest) = urls.split_at(100_000);
+    let table = TrainedTable::train([sample]);
+    let (mut plain_len, mut coded_len) = (0, 0);
+    // The first line is the end of one that the sample cut.
+    for line in rest.split(|&byte| byte == b'\n').skip(1) {
+        let cell = table.compress(line);
+        assert_eq!(table.decompress(&cell).unwrap(), line);
+        (plain_len, coded_len) = (plain_len + line.len(), coded_len + cell.len());
+    }
+    assert_at_most("urls.10K as cells", 100.0 * coded_len as f64 / plain_len as f64, 70.0);
+}

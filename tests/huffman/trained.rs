@@ -3,7 +3,7 @@ use huffstream::{
     compress_with_options, decompress, decompress_with_options,
 };
 
-use crate::common::skewed;
+use crate::common::{noise, skewed};
 use crate::data::{entropy, flushed_sizes};
 
 fn sample() -> Vec<u8> {
@@ -79,4 +79,54 @@ fn a_damaged_file_never_loads_as_another_table() {
         TrainedTable::from_bytes(b"\xF5HT\x02"),
         Err(LoadTableError::UnsupportedVersion { version: 2 })
     );
+}
+
+#[test]
+fn a_cell_of_any_length_comes_back_and_grows_by_at_most_a_byte() {
+    let every_byte: Vec<u8> = (0..=255).collect();
+    for sample in [sample(), vec![0; 1000], every_byte] {
+        let table = TrainedTable::train([sample]);
+        for len in (0..600).chain([100_000]) {
+            let seed = len as u64;
+            let mut with_rare_bytes = skewed(len, seed, b' ', 0.7);
+            with_rare_bytes.iter_mut().step_by(9).for_each(|byte| *byte = 0xFF);
+            for plain in
+                [skewed(len, seed, b' ', 0.9), with_rare_bytes, noise(len, seed), vec![0; len]]
+            {
+                let cell = table.compress(&plain);
+                assert!(cell.len() <= len + usize::from(len > 0));
+                assert_eq!(table.decompress(&cell), Ok(plain));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_cell_costs_under_a_byte_more_than_its_entropy() {
+    let (table, plain) = (TrainedTable::train([sample()]), skewed(20 * 1000, 2, b' ', 0.9));
+    let total: usize = plain.chunks(20).map(|value| table.compress(value).len()).sum();
+    assert!((total as f64) < entropy(&plain) + 1000.0);
+}
+
+#[test]
+fn a_cell_takes_one_allocation_each_way_and_a_clone_of_the_table_none() {
+    let (table, plain) = (TrainedTable::train([sample()]), skewed(200, 2, b' ', 0.9));
+    let heap = allocation_counter::measure(|| {
+        let cell = table.compress(&plain);
+        assert_eq!(table.clone().decompress(&cell).as_ref(), Ok(&plain));
+    });
+    assert_eq!(heap.count_total, 2);
+    assert!(heap.bytes_total < 2 * plain.len() as u64);
+}
+
+#[test]
+fn a_cell_with_a_spare_first_byte_or_a_bad_end_is_refused() {
+    // Zero gets the word `0`, and every other byte one of 8 or 9 bits.
+    let table = TrainedTable::train([[0; 1000]]);
+    assert_eq!(table.decompress(&[0x00, 0b0001_1111]), Ok(vec![0; 10]));
+    assert_eq!(table.decompress(&[0x00, 0b0001_1110]), Err(Error::InvalidCell { offset: 1 }));
+    assert_eq!(table.decompress(&[0x00, 0xFF]), Err(Error::InvalidCell { offset: 1 }));
+    for first in 0x81..=0xFF {
+        assert_eq!(table.decompress(&[first, 0]), Err(Error::InvalidCell { offset: 0 }));
+    }
 }

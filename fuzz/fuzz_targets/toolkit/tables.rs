@@ -1,7 +1,7 @@
-//! Length tables and trained tables against a plain reading of `docs/format.md`.
+//! Length tables, trained tables and cells against a plain reading of `docs/format.md`.
 
 use arbitrary::Arbitrary;
-use huffstream::bits::{BitReader, BitWriter, Msb};
+use huffstream::bits::{BitReader, BitWriter, Msb, SliceReader};
 use huffstream::code::Codebook;
 use huffstream::{
     DecoderOptions, EncoderOptions, Error, TrainedTable, compress_with_options,
@@ -34,6 +34,7 @@ impl Case {
             Self::Trained { sample, edits } => {
                 let runs = sample.iter().map(|&(byte, n)| vec![byte; (n.get() % 251) as usize]);
                 let mut file = train(&runs.collect::<Vec<_>>());
+                check_cells(&file, &edits.iter().flat_map(|&(a, b)| [a, b]).collect::<Vec<_>>());
                 for &(at, bits) in edits {
                     *pick(&mut file, at).unwrap() ^= bits;
                 }
@@ -49,9 +50,33 @@ fn train(samples: &[Vec<u8>]) -> Vec<u8> {
     let (table, plain) = (TrainedTable::train(samples), samples.concat());
     let file = table.to_bytes();
     assert_eq!(TrainedTable::from_bytes(&file).as_ref(), Ok(&table));
+    check_cells(&file, &plain);
     let coded = compress_with_options(&plain, EncoderOptions::new().table(table.clone()));
     assert!(decompress_with_options(&coded, DecoderOptions::new().table(table)) == Ok(plain));
     file
+}
+
+/// Takes `bytes` as a value and as a cell, for the valid table in `file`.
+fn check_cells(file: &[u8], bytes: &[u8]) {
+    let table = TrainedTable::from_bytes(file).unwrap();
+    let (lengths, _) = parse(&file[FILE_START.len() + 4..]).unwrap();
+    let book = Codebook::from_lengths((0..=255).zip(lengths)).unwrap();
+    let cell = table.compress(bytes);
+    assert!(cell.len() <= bytes.len() + 1);
+    assert!(table.decompress(&cell).as_deref() == Ok(bytes));
+    for cell in [&cell, bytes] {
+        assert!(table.decompress(cell).ok() == parse_cell(&book, cell));
+    }
+}
+
+fn parse_cell(book: &Codebook<u8>, cell: &[u8]) -> Option<Vec<u8>> {
+    let mut bits = SliceReader::new(cell, Msb);
+    if bits.read_bit() == Ok(true) {
+        return cell.strip_prefix(&[0x80]).map(<[u8]>::to_vec);
+    }
+    let plain = std::iter::from_fn(|| book.decode_slice(&mut bits).ok().copied()).collect();
+    let left = bits.remaining() as u32;
+    (left < 8 && bits.read_bits(left) == Ok((1 << left) - 1)).then_some(plain)
 }
 
 fn check_file(file: &[u8]) {

@@ -1,6 +1,7 @@
 //! The codings of a block, each written and read as `docs/format.md` specifies. Nothing here
 //! chooses between them.
 
+pub(super) mod cell;
 mod nesting;
 pub(super) mod packed;
 pub(crate) mod planes;

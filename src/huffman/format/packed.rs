@@ -19,10 +19,10 @@ const MOVE_BITS: u32 = 56;
 const QUICK_BITS: usize = 11;
 
 /// The code words that always fit in a `u64`.
-const JOINED: usize = 64 / MAX_LENGTH;
+pub(super) const JOINED: usize = 64 / MAX_LENGTH;
 
 /// The quick words that fit in one move.
-const BATCH: usize = MOVE_BITS as usize / QUICK_BITS;
+pub(super) const BATCH: usize = MOVE_BITS as usize / QUICK_BITS;
 
 /// The look-up entries that are filled by one store.
 const STRIDE: usize = 16;
@@ -68,7 +68,7 @@ impl Encoder {
     }
 
     #[inline(always)]
-    fn put(&self, batch: &[u8], packer: &mut Packer<'_, Msb>) {
+    pub(super) fn put(&self, batch: &[u8], packer: &mut Packer<'_, Msb>) {
         let (mut joined, mut bits) = (0, 0);
         for &byte in batch {
             let length = self.table.lengths()[usize::from(byte)];
@@ -96,9 +96,9 @@ pub(in crate::huffman) struct Decoder {
 }
 
 #[derive(Clone, Copy)]
-struct Entry {
-    length: u8,
-    symbol: u8,
+pub(super) struct Entry {
+    pub(super) length: u8,
+    pub(super) symbol: u8,
 }
 
 impl Decoder {
@@ -164,7 +164,7 @@ impl Decoder {
 
     /// Decodes up to [`BATCH`] words.
     #[inline(always)]
-    fn take<const BACKWARDS: bool>(
+    pub(super) fn take<const BACKWARDS: bool>(
         &self,
         batch: &mut [u8],
         unpacker: &mut Unpacker<'_, Msb, BACKWARDS>,
@@ -195,7 +195,7 @@ impl Decoder {
 
     /// The word that starts `bits`, which are [`MAX_LENGTH`] long.
     #[inline(always)]
-    fn any_word(&self, bits: usize) -> Entry {
+    pub(super) fn any_word(&self, bits: usize) -> Entry {
         match self.quick(bits >> (MAX_LENGTH - QUICK_BITS)) {
             Entry { length: 0, .. } => self.long_word(bits),
             entry => entry,

@@ -3,6 +3,7 @@
 //! It shares no code with the crate, so where the two agree the documents are right and complete.
 
 mod arithmetic;
+mod cell;
 mod input;
 mod layouts;
 mod planes;
@@ -11,6 +12,7 @@ mod table;
 
 use std::collections::BTreeSet;
 
+pub use cell::cell;
 use input::Input;
 pub use layouts::{Node, SLICE_LEN, canonical_words, tree};
 use stream::Stream;
