@@ -24,6 +24,10 @@ macro_rules! back_ends {
             /// The vector instructions of 64-bit ARM.
             #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
             Neon, neon, enabled_at_compile_time, ["neon"];
+
+            /// WebAssembly's 128-bit vectors. A module cannot ask whether its host has them.
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Simd128, simd128, enabled_at_compile_time, ["simd128"];
         }
     };
 }

@@ -15,7 +15,8 @@ pub(crate) use list::{back_ends, dispatch, kernel_modules};
 /// exists only for a back end that the CPU supports.
 ///
 /// With the `std` feature the CPU is asked at run time. Without it, only the target features that
-/// were enabled at compile time count.
+/// were enabled at compile time count. So it is in WebAssembly, where the vector back end needs
+/// `-C target-feature=+simd128`.
 ///
 /// ```
 /// use huffstream::Backend;
@@ -35,7 +36,7 @@ impl Backend {
         Isa::detect().map(Self)
     }
 
-    /// `portable`, `avx2`, `avx512` or `neon`. [`str::parse`] is the inverse.
+    /// `portable`, `avx2`, `avx512`, `neon` or `simd128`. [`str::parse`] is the inverse.
     pub fn name(self) -> &'static str {
         self.0.name()
     }

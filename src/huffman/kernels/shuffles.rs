@@ -2,7 +2,7 @@
 
 #![allow(dead_code, reason = "each back end uses some of them, and a target may have none")]
 
-use super::{CHUNK, MAX_WIDTH, Window};
+use super::{CHUNK, MAX_WIDTH, Window, window};
 
 /// Keeps a row within one cache line.
 #[repr(align(64))]
@@ -25,6 +25,33 @@ macro_rules! table {
 /// By eight steering bits: the places of the zeros, then from column 8 those of the ones.
 pub(super) static PARTITION: Aligned<[[u8; 16]; 256]> =
     table!(256, 16, |bits, i| nth_one(if i < 8 { !bits } else { bits }, i % 8));
+
+/// A partition of 16 bytes is one shuffle, which puts the zeros at the front in order, and the ones
+/// at the back in reverse order. The first eight bytes then supply both ends. These are their rows,
+/// with 0xFF in the eight places between.
+static PARTITION_ENDS: Aligned<[[u8; 16]; 256]> = table!(256, 16, |bits, i| {
+    let zeros = 8 - bits.count_ones() as usize;
+    match i {
+        _ if i < zeros => nth_one(!bits, i),
+        _ if i < zeros + 8 => 0xFF,
+        _ => nth_one(bits, 15 - i),
+    }
+});
+
+/// What the second eight bytes put between those ends. A spare row comes first and last.
+static PARTITION_MIDDLES: Aligned<[[u8; 8]; 258]> = table!(258, 8, |row, i| {
+    let bits = (row + 255) % 256;
+    8 + if i < 8 - bits.count_ones() as usize { nth_one(!bits, i) } else { nth_one(bits, 7 - i) }
+});
+
+/// Two rows whose minimum, byte by byte, is the shuffle that partitions 16 bytes by `low` and `high`.
+/// The middle is read from where it lines up with the gap. Its neighbours come along, but they are
+/// 8 or more, and so lose to the ends.
+#[inline(always)]
+pub(super) fn partition_rows(low: u8, high: u8) -> [&'static [u8; 16]; 2] {
+    let middle = 8 * usize::from(high) + low.count_ones() as usize;
+    [&PARTITION_ENDS.0[usize::from(low)], window(PARTITION_MIDDLES.0.as_flattened(), middle)]
+}
 
 /// A merge of 16 bytes is steered by the sum of `MERGE_LOW` for the first eight bits and
 /// `MERGE_HIGH` for the rest. Where the bit is one, the sum is the index among the ones. Where it
