@@ -120,6 +120,7 @@ mod one_shot;
 mod option_names;
 mod options;
 mod order;
+mod shape;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
@@ -145,8 +146,9 @@ pub use one_shot::{
     decompressed_len_with_options, max_compressed_len,
 };
 pub use option_names::ParseOptionError;
-pub use options::{DecoderOptions, EncoderOptions, Level, Method, Planes};
+pub use options::{DecoderOptions, EncoderOptions, Level, Method, Planes, Revision};
 pub use order::Order;
+pub use shape::{ElementSize, Endianness, Shape};
 
 #[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]

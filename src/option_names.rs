@@ -3,10 +3,10 @@
 use core::fmt;
 use core::str::FromStr;
 
-use crate::{Level, Method, Order, Planes};
+use crate::{ElementSize, Endianness, Level, Method, Order, Planes, Revision};
 
-/// The text is not a name of a [`Method`], an [`Order`], a [`Level`] or a [`Planes`]. The message
-/// lists the names that are.
+/// The text does not name a value of an option such as [`Method`] or [`Level`]. The message lists
+/// the names that do.
 ///
 /// ```
 /// use huffstream::{Level, Planes};
@@ -93,4 +93,22 @@ names!(Planes, "element width", {
     Two => "2",
     Four => "4",
     Eight => "8",
+});
+
+names!(Revision, "revision", {
+    First => "1",
+    Second => "2",
+});
+
+names!(ElementSize, "element", {
+    One => "1" | "u8" | "i8",
+    Two => "2" | "u16" | "i16" | "f16" | "bf16",
+    Three => "3" | "u24" | "i24",
+    Four => "4" | "u32" | "i32" | "f32",
+    Eight => "8" | "u64" | "i64" | "f64",
+});
+
+names!(Endianness, "byte order", {
+    Little => "little" | "le" | "little-endian",
+    Big => "big" | "be" | "big-endian",
 });

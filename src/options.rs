@@ -1,6 +1,6 @@
 //! What a user can choose about encoding and decoding.
 
-use crate::{Backend, TrainedTable};
+use crate::{Backend, Shape, TrainedTable};
 
 // The range of block sizes and restart spans that a stream's header can state.
 pub(crate) const MIN_BLOCK_SIZE: usize = 1 << 10;
@@ -30,15 +30,15 @@ pub enum Level {
     Best,
 }
 
-/// Whether the Huffman encoder may treat a block as an array, and give each byte position of its
-/// elements a table of its own. It does so only where that is smaller.
+/// Whether the encoder looks for an array in each block, to predict its elements and give each of
+/// their byte positions a table of its own. It codes a block so only where that is smaller.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Planes {
-    /// Tries elements of 2, 4 and 8 bytes.
+    /// Tries every size of element.
     #[default]
     Auto,
-    /// Never splits a block into planes.
+    /// Does not look for arrays.
     Off,
     /// Tries only 2-byte elements.
     Two,
@@ -46,6 +46,18 @@ pub enum Planes {
     Four,
     /// Tries only 8-byte elements.
     Eight,
+}
+
+/// Which block kinds an encoder may write, and so which releases can read its streams. Every
+/// decoder reads all the revisions up to its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Revision {
+    /// What huffstream 0.1 can read.
+    First = 1,
+    /// Adds array blocks and sparse planes, which need huffstream 0.2 or later.
+    #[default]
+    Second = 2,
 }
 
 /// Settings for every encoder and writer. All values are valid: sizes are rounded into range.
@@ -63,6 +75,8 @@ pub struct EncoderOptions {
     pub(crate) method: Method,
     pub(crate) level: Level,
     pub(crate) planes: Planes,
+    pub(crate) shape: Option<Shape>,
+    pub(crate) revision: Revision,
     pub(crate) table: Option<TrainedTable>,
     pub(crate) checksums: bool,
     pub(crate) block_size: usize,
@@ -80,6 +94,8 @@ impl EncoderOptions {
             method: Method::default(),
             level: Level::default(),
             planes: Planes::default(),
+            shape: None,
+            revision: Revision::default(),
             table: None,
             checksums: true,
             block_size: 128 << 10,
@@ -100,9 +116,21 @@ impl EncoderOptions {
         Self { level, ..self }
     }
 
-    /// The element widths that the Huffman encoder tries. Default: [`Planes::Auto`].
+    /// The element sizes that the encoder tries. Default: [`Planes::Auto`].
     pub fn planes(self, planes: Planes) -> Self {
         Self { planes, ..self }
+    }
+
+    /// The shape of the array that the stream holds. It takes the place of the search, whatever
+    /// [`Self::planes`] says. [`Revision::First`] ignores it. Default: search.
+    pub fn shape(self, shape: Shape) -> Self {
+        Self { shape: Some(shape), ..self }
+    }
+
+    /// The newest revision of the format that the stream may need. Pin it where some readers
+    /// cannot be upgraded first. Default: [`Revision::Second`].
+    pub fn revision(self, revision: Revision) -> Self {
+        Self { revision, ..self }
     }
 
     /// A table that Huffman blocks can use without sending it. The decoder needs the same one. The
