@@ -74,6 +74,8 @@ pub enum Error {
     /// The bytes given to [`TrainedTable::decompress`](crate::TrainedTable::decompress) are no cell
     /// of that table. The `offset` is within them.
     InvalidCell { offset: u64 },
+    /// The stream's blocks have no checksums, so recovery can't tell good ones from damaged ones.
+    NoChecksums { offset: u64 },
 }
 
 impl Error {
@@ -97,6 +99,7 @@ impl Error {
             | Self::ChecksumMismatch { offset, .. }
             | Self::LengthMismatch { offset, .. }
             | Self::InvalidIndex { offset }
+            | Self::NoChecksums { offset }
             | Self::OutputLimit { offset, .. }
             | Self::MessageTooLong { offset, .. }
             | Self::ArithmeticRefused { offset }
@@ -139,6 +142,7 @@ impl fmt::Display for Error {
                 write!(f, "the end mark states {stated} bytes, but there are {actual}")
             }
             Self::InvalidIndex { .. } => write!(f, "damaged index"),
+            Self::NoChecksums { .. } => write!(f, "the stream has no checksums to recover by"),
             Self::OutputLimit { limit, .. } => {
                 write!(f, "the output passes the limit of {limit} bytes")
             }

@@ -13,6 +13,7 @@
 //! | Messages over `Framed` | [`codec::HuffmanCodec`] | the same value | `codec` |
 //! | A large file and several cores | [`ParallelWriter`] | [`ParallelReader`] | `parallel` |
 //! | A part of a large file | | [`SeekableReader`] | `std` |
+//! | A damaged file | | [`recover()`] | `std` |
 //! | Your own I/O, or no `std` | [`Encoder`] | [`Decoder`] | |
 //!
 //! Every reader learns the method from the stream, so there is no `ArithmeticReader`.
@@ -120,6 +121,8 @@ mod one_shot;
 mod option_names;
 mod options;
 mod order;
+#[cfg(feature = "std")]
+mod recover;
 mod shape;
 #[cfg(feature = "tokio")]
 pub mod tokio;
@@ -148,6 +151,8 @@ pub use one_shot::{
 pub use option_names::ParseOptionError;
 pub use options::{DecoderOptions, EncoderOptions, Level, Method, Planes, Revision};
 pub use order::Order;
+#[cfg(feature = "std")]
+pub use recover::{Loss, recover};
 pub use shape::{ElementSize, Endianness, Shape};
 
 #[cfg(all(doctest, feature = "std"))]

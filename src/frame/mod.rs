@@ -18,8 +18,6 @@ pub(crate) use composer::max_stream_len;
 pub use decoder::Decoder;
 pub(crate) use decoder::Step;
 pub use encoder::{Encoder, Flush};
-#[cfg(feature = "parallel")]
-pub(crate) use header::Header;
 pub(crate) use {
     composer::Composer,
     element::Element,
@@ -29,7 +27,14 @@ pub(crate) use {
     place::{Content, Place, Unit},
 };
 #[cfg(feature = "std")]
-pub(crate) use {element::INDEXED_END_LEN, index::IndexedStream, output::Output, parser::Parser};
+pub(crate) use {
+    element::{CHECK_LEN, INDEX, INDEX_ENTRIES, INDEXED_END_LEN},
+    header::Header,
+    index::IndexedStream,
+    output::Output,
+    parser::Parser,
+    place::Stream,
+};
 
 /// What one call of an [`Encoder`] or a [`Decoder`] did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

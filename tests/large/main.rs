@@ -9,5 +9,6 @@ mod index;
 mod parallel_reader;
 #[cfg(feature = "parallel")]
 mod parallel_writer;
+mod recovery;
 mod seeking;
 mod support;
