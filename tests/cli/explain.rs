@@ -98,7 +98,7 @@ fn a_large_tree_is_folded_and_no_nodes_overlap() {
     assert!(svg.contains(">w1<") && svg.contains(" others<") && !svg.contains(">w27000000<"));
 
     let mut boxes = boxes(&svg);
-    assert!((2 * 24..300).contains(&boxes.len()));
+    assert!((20..100).contains(&boxes.len()));
     boxes.sort_by_key(|&[left, top, _]| (top, left));
     for (&[left, top, width], &[next_left, next_top, _]) in boxes.iter().zip(&boxes[1..]) {
         assert!(left > 0 && (top < next_top || left + width < next_left));

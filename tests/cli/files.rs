@@ -71,13 +71,15 @@ fn only_f_compresses_a_huf_file_again() {
 #[test]
 fn r_takes_the_files_in_a_directory_that_need_the_work() {
     let folder = Folder::with(&[("d/a", b"1"), ("d/e/b", b"2"), ("d/z.huf", &compress(b"3"))]);
-    folder.huff("d").fails("d: is a directory");
-    folder.huff("-r --rm d").ok();
+    for mode in ["", "-d", "-t", "-l", "--train"] {
+        folder.huff(&format!("{mode} d")).fails("d: is a directory; -r takes its files");
+    }
+    folder.huff("-r --rm d").says("huff: d/z.huf: already ends in .huf; skipped");
     assert_eq!(folder.names(), ["d/a.huf", "d/e/b.huf", "d/z.huf"]);
 
     folder.write("d/plain", b"4");
-    folder.huff("-rt d").ok();
-    folder.huff("-rd --rm d").ok();
+    folder.huff("-rt d").says("huff: d/plain: does not end in .huf; skipped");
+    folder.huff("-qrd --rm d").ok();
     assert_eq!(folder.names(), ["d/a", "d/e/b", "d/plain", "d/z"]);
     assert_eq!(["d/a", "d/e/b", "d/z"].map(|name| folder.read(name)), [b"1", b"2", b"3"]);
 }

@@ -209,7 +209,7 @@ fn links_are_followed_only_where_the_user_named_them() {
     let folder = Folder::with(&[("d/a", b"text"), ("target", b"older")]);
     symlink("../target", folder.path("d/a.huf")).unwrap();
     symlink("../target", folder.path("d/link")).unwrap();
-    folder.huff("-rf --rm d").ok();
+    folder.huff("-qrf --rm d").ok();
     assert_eq!(folder.names(), ["d/a.huf", "d/link", "target"]);
     assert_eq!(folder.read("target"), b"older");
 

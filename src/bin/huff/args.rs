@@ -1,20 +1,24 @@
 //! The one definition of the command line, from which help, completions and the man page come.
 
+use std::fmt::Display;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
+use clap::{ArgGroup, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
-use huffstream::{Backend, DecoderOptions, EncoderOptions, Level, Method, Order, Planes};
+use huffstream::{
+    Backend, DecoderOptions, EncoderOptions, Level, Method, Order, Planes, TrainedTable,
+};
 
 use crate::range::ByteRange;
 use crate::report::Verbosity;
-use crate::table::TableFile;
+use crate::{argv, threads};
 
 const ABOUT: &str = "Compress or decompress files with Huffman or arithmetic coding";
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   huff data               write data.huf, and keep data
   huff -d data.huf        get data back
@@ -26,7 +30,14 @@ const CODING: &str = "Coding";
 const FILES: &str = "Files and messages";
 const TOOLS: &str = "Tools";
 
-/// Listed for each option of `--explain` too, since clap waives a requirement that is in conflict.
+pub const ORDERS: [Order; 3] = [Order::Zero, Order::One, Order::Two];
+const PLANES: [Planes; 5] = [Planes::Auto, Planes::Off, Planes::Two, Planes::Four, Planes::Eight];
+
+/// The most that the library's parallel adapters use.
+const MAX_THREADS: i64 = 256;
+
+/// What `--explain` can't be used with. Its own options repeat the list, because clap lets
+/// `-d --words` pass otherwise: it doesn't ask for a required option that would cause a conflict.
 const NOT_EXPLAIN: [&str; 8] =
     ["decompress", "task", "rm", "recursive", "output", "train", "completions", "man"];
 
@@ -39,6 +50,7 @@ const NOT_EXPLAIN: [&str; 8] =
     help_template = "{about}\n\n{usage-heading} {usage}{after-help}\n\n{all-args}",
     args_override_self = true,
     group = ArgGroup::new("task").args(["test", "list"]),
+    group = ArgGroup::new("decoding").args(["decompress", "test"]).multiple(true),
     group = ArgGroup::new("tool")
         .args(["train", "explain", "completions", "man"])
         .conflicts_with_all(["task", "decompress", "rm"]),
@@ -89,6 +101,29 @@ pub struct Args {
     #[arg(requires = "decompress", conflicts_with_all = ["task", "tool"])]
     pub range: Option<ByteRange>,
 
+    /// With -d, go past damage; lost bytes become zeros
+    #[arg(long, requires = "decoding", help_heading = FILES)]
+    #[arg(conflicts_with_all = ["list", "tool", "range", "pass_through"])]
+    pub recover: bool,
+
+    /// With -d, copy input that is not compressed
+    #[arg(long, requires = "decompress", help_heading = FILES)]
+    #[arg(conflicts_with_all = ["task", "tool"])]
+    pub pass_through: bool,
+
+    /// With -d, write zeros out instead of leaving holes
+    #[arg(long, help_heading = FILES)]
+    pub no_sparse: bool,
+
+    /// Compress (the default)
+    #[arg(short = 'z', long, help_heading = FILES)]
+    #[arg(overrides_with_all = ["decompress", "test", "list"])]
+    compress: bool,
+
+    /// Ignored: a stream never holds a name or a time
+    #[arg(short, long, help_heading = FILES)]
+    no_name: bool,
+
     /// Print only errors
     #[arg(short, long, overrides_with = "verbose", help_heading = FILES)]
     quiet: bool,
@@ -97,23 +132,24 @@ pub struct Args {
     #[arg(short, long, help_heading = FILES)]
     verbose: bool,
 
-    /// Sample each block (the default; also -2 to -6)
-    #[arg(short = '1', long, short_aliases = ['2', '3', '4', '5', '6'])]
-    #[arg(overrides_with = "best", help_heading = CODING)]
+    /// Sample each block (the default; any level to -6)
+    #[arg(short = '1', long, overrides_with = "best", help_heading = CODING)]
     fast: bool,
 
-    /// Count exactly and split blocks (also -7 and -8)
-    #[arg(short = '9', long, short_aliases = ['7', '8'], help_heading = CODING)]
+    /// Count exactly and split blocks (-7 and up)
+    #[arg(short = '9', long, help_heading = CODING)]
     best: bool,
 
     /// Use arithmetic coding of order 0, 1 (default) or 2
     #[arg(long, value_name = "ORDER", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "1", hide_possible_values = true, help_heading = CODING)]
-    arithmetic: Option<OrderArg>,
+    #[arg(value_parser = one_of(ORDERS))]
+    arithmetic: Option<Order>,
 
     /// Array element size: auto (default), off, 2, 4 or 8
     #[arg(long, value_name = "WIDTH", hide_possible_values = true, help_heading = CODING)]
-    planes: Option<PlanesArg>,
+    #[arg(value_parser = one_of(PLANES))]
+    planes: Option<Planes>,
 
     /// Use a table from --train, in both directions
     #[arg(long, conflicts_with_all = ["arithmetic", "train"], help_heading = CODING)]
@@ -125,11 +161,11 @@ pub struct Args {
 
     /// Use N threads; 0 (default) is one for each core
     #[arg(short = 'T', long, value_name = "N", help_heading = CODING)]
-    #[arg(value_parser = clap::value_parser!(u16).range(..=256))]
+    #[arg(value_parser = clap::value_parser!(u16).range(..=MAX_THREADS))]
     threads: Option<u16>,
 
     /// Use these kernels instead of the fastest
-    #[arg(long, value_name = "NAME", value_parser = backend_parser())]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Backend::available()))]
     #[arg(hide_possible_values = true, help_heading = CODING)]
     backend: Option<Backend>,
 
@@ -157,35 +193,29 @@ pub struct Args {
     /// Print the man page
     #[arg(long, help_heading = TOOLS)]
     pub man: bool,
+
+    /// See [`argv::stray_order`].
+    #[arg(skip)]
+    pub stray_order: Option<String>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum OrderArg {
-    #[value(name = "0")]
-    Zero,
-    #[value(name = "1")]
-    One,
-    #[value(name = "2")]
-    Two,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum PlanesArg {
-    Auto,
-    Off,
-    #[value(name = "2")]
-    Two,
-    #[value(name = "4")]
-    Four,
-    #[value(name = "8")]
-    Eight,
-}
-
-fn backend_parser() -> impl TypedValueParser<Value = Backend> {
-    PossibleValuesParser::new(Backend::available().map(Backend::name)).try_map(|name| name.parse())
+/// Parses the library's names for `values`, and offers them in completions and in errors.
+fn one_of<T>(values: impl IntoIterator<Item = T>) -> impl TypedValueParser<Value = T>
+where
+    T: Clone + Display + FromStr<Err: std::error::Error + Send + Sync> + Send + Sync + 'static,
+{
+    let names = values.into_iter().map(|value| value.to_string());
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
 }
 
 impl Args {
+    /// The error may also be the text that `--help` or `--version` asks for.
+    pub fn from_command_line() -> Result<Self, clap::Error> {
+        let mut words: Vec<_> = std::env::args_os().collect();
+        argv::join_levels(&mut words, &Self::command());
+        Ok(Self { stray_order: argv::stray_order(&words), ..Self::try_parse_from(words)? })
+    }
+
     /// Whether the inputs are compressed.
     pub fn reads_coded(&self) -> bool {
         self.decompress || self.test || self.list
@@ -200,41 +230,24 @@ impl Args {
     }
 
     pub fn threads(&self) -> NonZeroUsize {
-        let chosen = self.threads.and_then(|threads| NonZeroUsize::new(threads.into()));
-        chosen.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
+        threads::count(self.threads.and_then(|threads| NonZeroUsize::new(threads.into())))
     }
 
-    pub fn encoder_options(&self, table: Option<&TableFile>) -> EncoderOptions {
+    pub fn encoder_options(&self, table: Option<&TrainedTable>) -> EncoderOptions {
         let options = EncoderOptions::new()
-            .method(match self.arithmetic {
-                None => Method::Huffman,
-                Some(OrderArg::Zero) => Method::Arithmetic(Order::Zero),
-                Some(OrderArg::One) => Method::Arithmetic(Order::One),
-                Some(OrderArg::Two) => Method::Arithmetic(Order::Two),
-            })
-            .planes(match self.planes {
-                None | Some(PlanesArg::Auto) => Planes::Auto,
-                Some(PlanesArg::Off) => Planes::Off,
-                Some(PlanesArg::Two) => Planes::Two,
-                Some(PlanesArg::Four) => Planes::Four,
-                Some(PlanesArg::Eight) => Planes::Eight,
-            })
+            .method(self.arithmetic.map_or(Method::Huffman, Method::Arithmetic))
+            .planes(self.planes.unwrap_or_default())
             .level(if self.best { Level::Best } else { Level::Default })
             .backend(self.backend.unwrap_or_default())
             .index(true)
             // A stream that an error cut short must not get an end mark.
             .finish_on_drop(false);
-        match table {
-            Some(file) => options.table(file.table.clone()),
-            None => options,
-        }
+        table.cloned().into_iter().fold(options, EncoderOptions::table)
     }
 
-    pub fn decoder_options(&self, table: Option<&TableFile>) -> DecoderOptions {
-        let options = DecoderOptions::new().backend(self.backend.unwrap_or_default());
-        match table {
-            Some(file) => options.table(file.table.clone()),
-            None => options,
-        }
+    pub fn decoder_options(&self, table: Option<&TrainedTable>) -> DecoderOptions {
+        let options =
+            DecoderOptions::new().backend(self.backend.unwrap_or_default()).zero_padding(true);
+        table.cloned().into_iter().fold(options, DecoderOptions::table)
     }
 }

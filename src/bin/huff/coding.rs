@@ -1,6 +1,6 @@
 //! Moving one input's bytes through a coder. Each function returns how many it wrote.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::num::NonZeroUsize;
 
 use huffstream::{
@@ -8,12 +8,12 @@ use huffstream::{
     SeekableReader,
 };
 
-use crate::input::Input;
-use crate::progress::Metered;
+use crate::input::{CHUNK, Metered};
+use crate::progress::Progress;
 use crate::range::ByteRange;
 
-/// One block: the encoder codes it where it lies, and it is still in the cache by then.
-pub const CHUNK: usize = 128 << 10;
+/// The first bytes of every stream.
+const MAGIC: &[u8] = b"\xF5HS";
 
 pub fn compress(
     source: &mut Metered<'_>,
@@ -41,7 +41,8 @@ fn feed(source: &mut Metered<'_>, writer: &mut impl Write, line_buffered: bool) 
             Ok(0) => return Ok(()),
             Ok(len) if line_buffered => write_lines(writer, &buffer[..len])?,
             Ok(len) => writer.write_all(&buffer[..len])?,
-            // Among other files' streams, one without an end mark shows that data is missing.
+            // With `-c`, the next file's stream may follow. The flush leaves a stream without an
+            // end mark before it, so the decoder notices that data is missing.
             Err(error) => return writer.flush().and(Err(error)),
         }
     }
@@ -58,52 +59,103 @@ fn write_lines(writer: &mut impl Write, text: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// More than one thread reads ahead, which suits only a source that never waits.
+/// How to decompress.
+pub struct Decoding {
+    pub options: DecoderOptions,
+    pub threads: NonZeroUsize,
+    pub range: Option<ByteRange>,
+    /// Whether input that doesn't start like a stream is copied.
+    pub pass_through: bool,
+}
+
 pub fn decompress(
     source: &mut Metered<'_>,
     output: &mut dyn Write,
-    options: DecoderOptions,
-    threads: NonZeroUsize,
+    Decoding { options, threads, range, pass_through }: Decoding,
 ) -> io::Result<u64> {
-    match threads {
-        NonZeroUsize::MIN => pour(HuffmanReader::with_options(source, options), output),
-        _ => pour(ParallelReader::with_options(source, options, threads).read_ahead(true), output),
+    let (input, progress, is_seekable) =
+        (source.input, source.progress, source.input.is_seekable());
+    let front = if pass_through { read_magic(source)? } else { Vec::new() };
+    let is_plain = pass_through && front != MAGIC;
+    let whole = front.as_slice().chain(source);
+    match range {
+        Some(range) if is_seekable && is_plain => {
+            copy_by_seeking(BufReader::with_capacity(CHUNK, &input.file), range, output, progress)
+        }
+        Some(range) if is_seekable => {
+            let reader = SeekableReader::with_options(&input.file, options);
+            copy_by_seeking(reader, range, output, progress)
+        }
+        _ if is_plain => copy_in_order(BufReader::with_capacity(CHUNK, whole), range, output),
+        // Threads read ahead, and so would hold back the blocks that a live source has sent.
+        None if threads > NonZeroUsize::MIN && input.regular.is_some() => {
+            let reader = ParallelReader::with_options(whole, options, threads).read_ahead(true);
+            copy(reader, output, |_| ())
+        }
+        _ => copy_in_order(HuffmanReader::with_options(whole, options), range, output),
     }
 }
 
-/// Decompresses `range`: by seeking in a file, and else by dropping all that comes before it.
-pub fn extract(
-    input: &Input,
-    source: &mut Metered<'_>,
+/// Reads for as long as the input agrees with [`MAGIC`], and so never waits for more than it needs.
+fn read_magic(source: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut front = Vec::new();
+    while front != MAGIC && MAGIC.starts_with(&front) && source.take(1).read_to_end(&mut front)? > 0
+    {
+    }
+    Ok(front)
+}
+
+/// Copies `range`, or everything, and drops what comes before it.
+fn copy_in_order(
+    mut reader: impl BufRead,
+    range: Option<ByteRange>,
+    output: &mut dyn Write,
+) -> io::Result<u64> {
+    let Some(range) = range else { return copy(reader, output, |_| ()) };
+    check_start(range, copy((&mut reader).take(range.offset), &mut io::sink(), |_| ())?)?;
+    copy(reader.take(range.len), output, |_| ())
+}
+
+fn copy_by_seeking(
+    mut reader: impl BufRead + Seek,
     range: ByteRange,
     output: &mut dyn Write,
-    options: DecoderOptions,
+    progress: &Progress,
 ) -> io::Result<u64> {
-    let check_len = |len: u64| match range.offset <= len {
+    /// Without an index, finding the end takes a hop to every block. A range up to this long is
+    /// over too soon for that to be worth it.
+    const SHORT_RANGE: u64 = 16 << 20;
+
+    if progress.is_on() {
+        let end = (range.len > SHORT_RANGE).then(|| reader.seek(SeekFrom::End(0)).ok()).flatten();
+        progress.resize_input(end.unwrap_or(u64::MAX).saturating_sub(range.offset).min(range.len));
+    }
+    reader.seek(SeekFrom::Start(range.offset))?;
+    if reader.fill_buf()?.is_empty() {
+        check_start(range, reader.seek(SeekFrom::End(0))?)?;
+    }
+    copy(reader.take(range.len), output, |len| progress.advance(len))
+}
+
+fn check_start(range: ByteRange, end: u64) -> io::Result<()> {
+    match range.offset <= end {
         true => Ok(()),
-        false => Err(io::Error::other(format!("the range starts past the end, at {len} bytes"))),
-    };
-    if input.is_seekable() {
-        let mut reader = SeekableReader::with_options(&input.file, options);
-        reader.seek(SeekFrom::Start(range.offset))?;
-        if reader.fill_buf()?.is_empty() {
-            check_len(reader.seek(SeekFrom::End(0))?)?;
-        }
-        pour(reader.take(range.len), output)
-    } else {
-        let mut reader = HuffmanReader::with_options(source, options);
-        check_len(pour((&mut reader).take(range.offset), &mut io::sink())?)?;
-        pour(reader.take(range.len), output)
+        false => Err(io::Error::other(format!("the range starts past the end, at {end} bytes"))),
     }
 }
 
-/// Writes each block from the decoder's own buffer, as soon as it has passed its check.
-fn pour(mut reader: impl BufRead, output: &mut dyn Write) -> io::Result<u64> {
+/// Writes each block from the reader's own buffer, as soon as it has passed its check.
+fn copy(
+    mut reader: impl BufRead,
+    output: &mut dyn Write,
+    on_written: impl Fn(usize),
+) -> io::Result<u64> {
     let mut total = 0;
     while let plain @ [_, ..] = reader.fill_buf()? {
         let len = plain.len();
         output.write_all(plain)?;
         reader.consume(len);
+        on_written(len);
         total += len as u64;
     }
     Ok(total)

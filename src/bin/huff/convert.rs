@@ -1,41 +1,50 @@
 //! Compressing, decompressing and testing files: where each one's output goes, and what becomes of
 //! the source.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use crate::args::Args;
-use crate::coding;
-use crate::input::Input;
+use crate::coding::{self, Decoding};
+use crate::input::{Input, Metered};
 use crate::output::Output;
-use crate::progress::Metered;
-use crate::report::{Blame, Failure, Reporter, Result, Verbosity, name_of, percent};
+use crate::recover;
+use crate::report::{Blame, Failure, Reporter, Result, name_of, percent};
+use crate::staged::Durability;
 use crate::table::TableFile;
-use crate::walk::{self, EXTENSION, has_extension};
+use crate::walk::{self, EXTENSION, Filter, has_extension};
 
 pub struct Converter<'a> {
     pub args: &'a Args,
     pub table: Option<&'a TableFile>,
     pub reporter: &'a Reporter,
+    pub threads: NonZeroUsize,
 }
 
-struct Sizes {
+/// What coding one input came to.
+struct Summary {
     read: u64,
     written: u64,
+    /// Whether `--recover` met damage, which it has reported.
+    is_damaged: bool,
 }
 
 impl Converter<'_> {
     pub fn run(&self) -> Result<()> {
-        let paths = walk::inputs(self.args, |path| match self.args.reads_coded() {
-            true => has_extension(path),
-            false => !has_extension(path) || !self.writes_beside_input(),
-        });
-        if let Some(output) = self.args.output.as_ref().filter(|_| paths.len() > 1) {
+        let Self { args, reporter, .. } = *self;
+        let filter = match (args.reads_coded(), self.writes_beside_input()) {
+            (true, false) if args.pass_through => Filter::All,
+            (true, _) => Filter::Compressed,
+            (false, true) => Filter::Uncompressed,
+            (false, false) => Filter::All,
+        };
+        let paths = walk::inputs(&args.files, args.recursive, filter, reporter);
+        if let Some(output) = args.output.as_ref().filter(|_| paths.len() > 1) {
             return Err(Failure::new(&name_of(output), "-o takes one input; -c joins several"));
         }
         for path in paths {
-            self.reporter.check(path.and_then(|path| self.file(&path)));
+            reporter.check(path.and_then(|path| self.file(&path)));
         }
         Ok(())
     }
@@ -51,8 +60,10 @@ impl Converter<'_> {
             input.refuse_terminal()?;
         }
         if args.test {
-            let sizes = self.code(&input, &mut io::sink(), true)?;
-            reporter.detail(&input.name, format_args!("OK, {} bytes", sizes.written));
+            let Summary { written, is_damaged, .. } = self.code(&input, &mut io::sink())?;
+            if !is_damaged {
+                reporter.detail(&input.name, format_args!("OK, {written} bytes"));
+            }
         } else if !args.decompress
             && !args.force
             && self.writes_beside_input()
@@ -68,11 +79,14 @@ impl Converter<'_> {
     fn convert(&self, input: Input) -> Result<()> {
         let Self { args, reporter, .. } = *self;
         let mut output = self.open_output(&input)?;
-        let show_progress = output.is_storage() || args.verbosity() == Verbosity::Verbose;
-        let Sizes { read, written } = self.code(&input, &mut output, show_progress)?;
-        if let Some(Err(error)) = input.regular.as_ref().map(|source| output.inherit(source)) {
-            reporter.warn(&output.name, format_args!("permissions or time not copied: {error}"));
+        if output.may_reach_screen() {
+            reporter.make_way_for_output();
         }
+        let coded = self.code(&input, &mut output);
+        // Zeros that are held back for a hole are among the good bytes before a fault.
+        let flushed = output.flush().blame(&output.name);
+        let Summary { read, written, is_damaged } = coded?;
+        flushed?;
 
         let summary = match args.decompress {
             true => format!("{written} bytes to {}", output.name),
@@ -80,27 +94,30 @@ impl Converter<'_> {
                 format!("{read} -> {written} bytes ({}) to {}", percent(written, read), output.name)
             }
         };
-        let remove = args.rm && self.may_remove(&input, &output);
-        output.commit(remove)?;
+        let remove = args.rm && self.may_remove(&input, &output, is_damaged);
+        output.commit(if remove { Durability::OnDisk } else { Durability::Cached }, reporter)?;
         reporter.detail(&input.name, summary);
         if remove { input.remove() } else { Ok(()) }
     }
 
     fn open_output(&self, input: &Input) -> Result<Output> {
         let (force, source) = (self.args.force, input.regular.as_ref());
-        let output = match (&self.args.output, &input.path) {
+        let mut output = match (&self.args.output, &input.path) {
             (Some(path), _) => Output::chosen(path, force, source),
             (None, Some(path)) if self.writes_beside_input() => {
                 Output::derived(&self.name_beside(path)?, force, source)
             }
-            (None, _) => Output::stdout(force),
+            (None, _) => Output::stdout(),
         }?;
         output.refuse_same_as(input)?;
         if let Some(table) = self.table {
             output.refuse_same_as(&table.source)?;
         }
-        if !self.args.decompress {
+        if !self.args.decompress && !force {
             output.refuse_terminal()?;
+        }
+        if self.args.decompress && !self.args.no_sparse {
+            output.leave_holes();
         }
         Ok(output)
     }
@@ -118,9 +135,11 @@ impl Converter<'_> {
     }
 
     /// Whether `--rm` applies. If not, says why.
-    fn may_remove(&self, input: &Input, output: &Output) -> bool {
+    fn may_remove(&self, input: &Input, output: &Output, is_damaged: bool) -> bool {
         let reason = if input.path.is_none() {
             return false;
+        } else if is_damaged {
+            "it is damaged"
         } else if input.regular.is_none() {
             "it is not a regular file"
         } else if !output.makes_a_file() {
@@ -134,23 +153,26 @@ impl Converter<'_> {
         false
     }
 
-    fn code(&self, input: &Input, output: &mut dyn Write, show_progress: bool) -> Result<Sizes> {
-        let Self { args, table, .. } = *self;
-        let show_progress = show_progress
-            && args.verbosity() != Verbosity::Quiet
-            && !args.line_buffered
-            && !input.file.is_terminal();
-        let source = &mut Metered::new(input, show_progress);
-        let result = if let Some(range) = args.range {
-            coding::extract(input, source, range, output, args.decoder_options(table))
+    fn code(&self, input: &Input, output: &mut dyn Write) -> Result<Summary> {
+        let Self { args, table, reporter, threads } = *self;
+        if args.line_buffered {
+            reporter.progress.turn_off();
+        }
+        let table = table.map(|file| &file.table);
+        let source = &mut Metered::new(input, &reporter.progress);
+        let intact = |written| (written, false);
+        let result = if args.recover {
+            recover::run(source, output, args.decoder_options(table), reporter)
         } else if args.reads_coded() {
-            // Threads would hold back the blocks that a live source has already sent.
-            let threads = input.regular.as_ref().map_or(NonZeroUsize::MIN, |_| args.threads());
-            coding::decompress(source, output, args.decoder_options(table), threads)
+            let Args { range, pass_through, .. } = *args;
+            let options = args.decoder_options(table);
+            coding::decompress(source, output, Decoding { options, threads, range, pass_through })
+                .map(intact)
         } else {
             let options = args.encoder_options(table);
-            coding::compress(source, output, options, args.threads(), args.line_buffered)
+            coding::compress(source, output, options, threads, args.line_buffered).map(intact)
         };
-        Ok(Sizes { written: result.blame(&input.name)?, read: source.total() })
+        let (written, is_damaged) = result.blame(&input.name)?;
+        Ok(Summary { read: source.total, written, is_damaged })
     }
 }

@@ -1,19 +1,28 @@
 //! An open source of bytes.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, IsTerminal, Seek};
+use std::io::{self, IsTerminal, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
+use crate::cleanup;
+use crate::links::{self, Target};
+use crate::progress::Progress;
 use crate::report::{Blame, Failure, Result, STDIN, name_of};
+use crate::sys::{self, Blocking};
 
-/// Names for an inherited descriptor, such as `<(command)` gives. No output can go beside them.
-const DESCRIPTORS: [&str; 3] = ["/dev/stdin", "/dev/fd", "/proc/self/fd"];
+/// How much to read at a time. It is one block, which the encoder then codes without a copy, and
+/// while it is still in the cache.
+pub const CHUNK: usize = 128 << 10;
 
+/// How often a wait for input stops to look for a signal, where no thread watches for them.
+const SIGNAL_POLL_MILLISECONDS: u16 = 100;
+
+#[derive(Debug)]
 pub struct Input {
     pub name: String,
-    /// `None` for standard input and other inherited descriptors.
+    /// `None` for standard input and other open descriptors, beside which no output can go.
     pub path: Option<PathBuf>,
     pub file: File,
     /// As it was on opening. `None` unless this is a regular file.
@@ -25,17 +34,18 @@ pub struct Input {
 impl Input {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
-        let stdin = path.as_os_str() == "-";
+        let stdin = is_dash(path);
         let name = if stdin { STDIN.to_owned() } else { name_of(path) };
         if !stdin && path.is_dir() {
             return Err(Failure::new(&name, "is a directory"));
         }
-        let file = if stdin { unbuffered(&io::stdin()) } else { File::open(path) }.blame(&name)?;
-        let inherited = stdin || DESCRIPTORS.iter().any(|prefix| path.starts_with(prefix));
+        let file = if stdin { sys::unbuffered(&io::stdin()) } else { File::open(path) };
+        let file = file.blame(&name)?;
+        let has_name = !stdin && !matches!(links::follow(path), Ok(Target::Descriptor(_)));
         Ok(Self {
-            path: (!inherited).then(|| path.to_owned()),
-            regular: storage(&file).filter(Metadata::is_file),
-            identity: identity(&file).blame(&name)?,
+            path: has_name.then(|| path.to_owned()),
+            regular: sys::storage(&file).filter(Metadata::is_file),
+            identity: sys::identity(&file).blame(&name)?,
             name,
             file,
         })
@@ -55,6 +65,22 @@ impl Input {
         }
     }
 
+    /// Makes this the input that the progress bar shows.
+    pub fn announce(&self, progress: &Progress) {
+        if self.file.is_terminal() {
+            // The bar would overwrite what is being typed.
+            progress.turn_off();
+        }
+        progress.begin(&self.name, self.regular.as_ref().map(Metadata::len));
+    }
+
+    /// Up to `len` bytes, and fewer only at the end.
+    pub fn read_up_to(&self, len: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.take(len as u64).read_to_end(&mut bytes).blame(&self.name)?;
+        Ok(bytes)
+    }
+
     /// Removes the file, unless it was written to or replaced after it was opened.
     pub fn remove(self) -> Result<()> {
         let (Some(path), Some(opened)) = (&self.path, &self.regular) else { return Ok(()) };
@@ -69,45 +95,43 @@ impl Input {
     }
 }
 
-/// One read, repeated if a signal interrupts it.
-pub fn read_some(source: &mut impl io::Read, buffer: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match source.read(buffer) {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            result => return result,
+impl Read for &Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while cleanup::needs_polling() {
+            cleanup::obey_pending_signal();
+            if sys::wait_for_input(&self.file, SIGNAL_POLL_MILLISECONDS)? {
+                break;
+            }
         }
+        Blocking(&self.file).read(buffer)
     }
 }
 
-/// What tells this file from others under any name, if writing to it would destroy data.
-pub fn identity(file: &File) -> io::Result<Option<Handle>> {
-    storage(file).map(|_| Handle::from_file(file.try_clone()?)).transpose()
+/// Whether `path` stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
-/// The metadata of a regular file or a disk.
-fn storage(file: &File) -> Option<Metadata> {
-    // There, metadata does not tell a pipe from a file.
-    #[cfg(windows)]
-    winapi_util::file::typ(file).ok().filter(|kind| kind.is_disk())?;
-    file.metadata().ok().filter(holds_data)
+/// Reads an input, counts its bytes and moves the progress bar.
+pub struct Metered<'a> {
+    pub input: &'a Input,
+    pub progress: &'a Progress,
+    /// The bytes read so far.
+    pub total: u64,
 }
 
-/// Whether this is a regular file or a disk.
-pub fn holds_data(metadata: &Metadata) -> bool {
-    #[cfg(unix)]
-    if std::os::unix::fs::FileTypeExt::is_block_device(&metadata.file_type()) {
-        return true;
+impl<'a> Metered<'a> {
+    pub fn new(input: &'a Input, progress: &'a Progress) -> Self {
+        input.announce(progress);
+        Self { input, progress, total: 0 }
     }
-    metadata.is_file()
 }
 
-/// A standard stream as a file, without the standard library's buffer and its search for line ends.
-#[cfg(unix)]
-pub fn unbuffered(stream: &impl std::os::fd::AsFd) -> io::Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from)
-}
-
-#[cfg(windows)]
-pub fn unbuffered(stream: &impl std::os::windows::io::AsHandle) -> io::Result<File> {
-    stream.as_handle().try_clone_to_owned().map(File::from)
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.input.read(buffer)?;
+        self.total += len as u64;
+        self.progress.advance(len);
+        Ok(len)
+    }
 }

@@ -3,58 +3,79 @@
 #![forbid(unsafe_code)]
 
 mod args;
+mod argv;
 mod cleanup;
 mod coding;
 mod convert;
 mod explain;
 mod input;
+mod links;
 mod list;
+mod manual;
 mod output;
+mod permissions;
 mod progress;
 mod range;
+mod recover;
 mod report;
+mod sparse;
 mod staged;
+mod sys;
 mod table;
+mod threads;
+mod train;
 mod walk;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, IsTerminal};
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use args::Args;
 use convert::Converter;
-use report::{Blame, Reporter, Result, STDOUT};
+use output::Output;
+use report::{Blame, Failure, Reporter, Result, STDOUT, Verbosity};
 use table::TableFile;
 
 fn main() -> ExitCode {
-    let args = match Args::try_parse() {
-        Ok(args) => args,
+    let parsed = Args::from_command_line();
+    let reporter = Reporter::new(parsed.as_ref().map_or(Verbosity::Normal, Args::verbosity));
+    reporter.check(match parsed {
+        Ok(args) => run(&args, &reporter),
         // Not clap's status 2, which scripts written for gzip take for a mere warning.
-        Err(message) => {
-            let failed = message.print().is_err() || message.use_stderr();
-            return ExitCode::from(u8::from(failed));
+        Err(misuse) if misuse.use_stderr() => {
+            let _ = misuse.print();
+            return ExitCode::FAILURE;
         }
-    };
-    let reporter = Reporter::new(args.verbosity());
-    reporter.check(run(&args, &reporter));
+        // Only a terminal gets clap's colours.
+        Err(help) if io::stdout().is_terminal() => help.print().blame(STDOUT),
+        Err(help) => {
+            Output::stdout().and_then(|it| it.print(&reporter, |out| write!(out, "{help}")))
+        }
+    });
     reporter.exit_code()
 }
 
 fn run(args: &Args, reporter: &Reporter) -> Result<()> {
     if let Some(shell) = args.completions {
-        // The generator panics on a failed write, so it gets a writer that cannot fail.
-        let mut script = Vec::new();
-        clap_complete::generate(shell, &mut Args::command(), "huff", &mut script);
-        return print(|out| out.write_all(&script));
+        return Output::stdout()?.print(reporter, |out| {
+            clap_complete::generate(shell, &mut Args::command(), "huff", out);
+            Ok(())
+        });
     }
     if args.man {
-        // The page may be installed on a machine with another back end.
-        let command = Args::command().version(env!("CARGO_PKG_VERSION"));
-        return print(|out| clap_mangen::Man::new(command).render(out));
+        return Output::stdout()?.print(reporter, manual::write);
+    }
+    if let Some(number) = &args.stray_order {
+        let hint = format!("for an order, write --arithmetic={number}");
+        if !Path::new(number).exists() {
+            return Err(Failure::new(number, format!("No such file or directory; {hint}")));
+        }
+        reporter.warn(number, format_args!("taken for a file; {hint}"));
     }
     if args.train {
-        return table::train(args, reporter);
+        return train::run(args, reporter);
     }
     if args.list {
         return list::run(args, reporter);
@@ -63,11 +84,5 @@ fn run(args: &Args, reporter: &Reporter) -> Result<()> {
     if args.explain {
         return explain::run(args, table.as_ref(), reporter);
     }
-    Converter { args, table: table.as_ref(), reporter }.run()
-}
-
-/// Writes text to standard output.
-fn print(text: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    text(&mut out).and_then(|()| out.flush()).blame(STDOUT)
+    Converter { args, table: table.as_ref(), reporter, threads: args.threads() }.run()
 }

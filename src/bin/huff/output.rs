@@ -1,66 +1,90 @@
 //! An open destination, and the rules on what may be written to.
 
 use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
 use same_file::Handle;
 
-use crate::input::{Input, holds_data, identity, unbuffered};
-use crate::report::{Blame, Failure, Result, STDOUT, name_of};
-use crate::staged::{self, Staged};
+use crate::input::{Input, is_dash};
+use crate::links::{self, Target};
+use crate::report::{Blame, Failure, Reporter, Result, STDOUT, name_of};
+use crate::sparse::SparseWriter;
+use crate::staged::{Durability, Staged};
+use crate::sys::{self, Blocking};
 
 /// Its write errors carry its name. Dropped before [`commit`](Self::commit), it leaves no file.
 pub struct Output {
     pub name: String,
     file: File,
-    /// `None` where the bytes go straight out: standard output, a FIFO or a device.
+    /// `None` where the bytes go straight out: an open descriptor, a FIFO or a device.
     staged: Option<Staged>,
+    sparse: Option<SparseWriter>,
     /// The data that this output adds to or will replace.
     existing: Option<Handle>,
-    force: bool,
 }
 
 impl Output {
-    pub fn stdout(force: bool) -> Result<Self> {
-        Self::direct(STDOUT.to_owned(), unbuffered(&io::stdout()), force)
+    pub fn stdout() -> Result<Self> {
+        Self::direct(STDOUT.to_owned(), sys::unbuffered(&io::stdout()))
     }
 
     /// Opens a path that the user chose. As with a shell's `>`, a link leads to its target.
-    pub fn chosen(path: &Path, force: bool, private_as: Option<&Metadata>) -> Result<Self> {
-        if path.as_os_str() == "-" || path.is_file() && is_stdout(path).unwrap_or(false) {
-            return Self::stdout(force);
+    /// A new file takes the attributes of `source`.
+    pub fn chosen(path: &Path, force: bool, source: Option<&Metadata>) -> Result<Self> {
+        if is_dash(path) || path.is_file() && is_stdout(path).unwrap_or(false) {
+            return Self::stdout();
         }
-        let target = if path.is_symlink() { path.canonicalize().ok() } else { None };
-        Self::open(name_of(path), target.as_deref().unwrap_or(path), force, private_as)
+        let name = name_of(path);
+        match links::follow(path).blame(&name)? {
+            Target::Name(target) => Self::open(name, &target, force, source),
+            Target::Descriptor(descriptor) => Self::direct(name, descriptor.open_for_writing()),
+        }
     }
 
-    /// Opens a path made from the input's. A link to a file is replaced, not its target.
-    pub fn derived(path: &Path, force: bool, private_as: Option<&Metadata>) -> Result<Self> {
-        Self::open(name_of(path), path, force, private_as)
+    /// Opens a path made from the input's. A link there is replaced, wherever it leads.
+    pub fn derived(path: &Path, force: bool, source: Option<&Metadata>) -> Result<Self> {
+        Self::open(name_of(path), path, force, source)
     }
 
-    fn open(name: String, path: &Path, force: bool, private_as: Option<&Metadata>) -> Result<Self> {
-        if path.is_dir() {
-            return Err(Failure::new(&name, "is a directory"));
+    fn open(name: String, path: &Path, force: bool, source: Option<&Metadata>) -> Result<Self> {
+        if is_windows_null(path) {
+            return Self::direct(name, OpenOptions::new().write(true).open(path));
         }
-        let older = fs::metadata(path).ok();
-        if !force && older.as_ref().map_or(path.is_symlink(), holds_data) {
-            return Err(Failure::new(&name, "already exists; -f overwrites it"));
+        let older = match fs::symlink_metadata(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            // A name that is too long, for one, must fail now and not after the work.
+            found => Some(found.blame(&name)?),
+        };
+        if let Some(older) = &older {
+            if older.is_dir() {
+                return Err(Failure::new(&name, "is a directory"));
+            }
+            if !force && (older.is_symlink() || sys::holds_data(older)) {
+                return Err(Failure::new(&name, "already exists; -f overwrites it"));
+            }
+            if !older.is_symlink() && !older.is_file() {
+                return Self::direct(name, OpenOptions::new().write(true).open(path));
+            }
         }
-        if older.as_ref().is_some_and(|older| !older.is_file()) || is_windows_null(path) {
-            return Self::direct(name, OpenOptions::new().write(true).open(path), force);
-        }
-        let (staged, file) =
-            Staged::create(path.to_owned(), force, private_as.or(older.as_ref())).blame(&name)?;
-        // A file that can't be opened is not one that is being read.
-        let existing = Handle::from_path(path).ok();
-        Ok(Self { name, file, staged: Some(staged), existing, force })
+        // Opening a FIFO would block, and a file that can't be opened is not one being read.
+        let is_storage = fs::metadata(path).is_ok_and(|target| sys::holds_data(&target));
+        let existing = is_storage.then(|| Handle::from_path(path).ok()).flatten();
+        let (staged, file) = Staged::create(path, force, source, older).blame(&name)?;
+        Ok(Self { name, file, staged: Some(staged), sparse: None, existing })
     }
 
-    fn direct(name: String, file: io::Result<File>, force: bool) -> Result<Self> {
+    fn direct(name: String, file: io::Result<File>) -> Result<Self> {
         let file = file.blame(&name)?;
-        Ok(Self { existing: identity(&file).blame(&name)?, name, file, staged: None, force })
+        let existing = sys::identity(&file).blame(&name)?;
+        Ok(Self { name, file, staged: None, sparse: None, existing })
+    }
+
+    /// From now on, turns zeros into holes if this is a file that can have them.
+    pub fn leave_holes(&mut self) {
+        if self.makes_a_file() || !sys::appends(&self.file) {
+            self.sparse = SparseWriter::new(&self.file);
+        }
     }
 
     /// Fails if this is the file that `input` reads, under whatever name.
@@ -71,9 +95,9 @@ impl Output {
         }
     }
 
-    /// Fails for a terminal, unless forced.
+    /// Fails for a terminal, which coded bytes would garble.
     pub fn refuse_terminal(&self) -> Result<()> {
-        match !self.force && self.file.is_terminal() {
+        match self.file.is_terminal() {
             true => Err(Failure::new(&self.name, "is a terminal; -f writes coded bytes to it")),
             false => Ok(()),
         }
@@ -84,25 +108,39 @@ impl Output {
         self.staged.is_some()
     }
 
-    /// Whether the bytes go to a file or a disk, and so not to a screen or another program.
-    pub fn is_storage(&self) -> bool {
-        self.staged.is_some() || self.existing.is_some()
+    /// Whether the bytes go to the screen, or to a program that may be using it.
+    pub fn may_reach_screen(&self) -> bool {
+        self.file.is_terminal() || sys::is_pipe(&self.file)
     }
 
-    /// Gives a new file the permissions and modification time of `source`.
-    pub fn inherit(&self, source: &Metadata) -> io::Result<()> {
-        if self.makes_a_file() { staged::inherit(&self.file, source) } else { Ok(()) }
-    }
-
-    /// Puts a new file in its place; if `durable`, on the disk.
-    pub fn commit(self, durable: bool) -> Result<()> {
+    /// Closes the output, and puts a new file in its place. Only now is it known to be written.
+    pub fn commit(mut self, durability: Durability, reporter: &Reporter) -> Result<()> {
+        self.flush().blame(&self.name)?;
+        let Some(staged) = self.staged else {
+            // `existing` holds a duplicate. Closed first, it would take the error away.
+            return sys::close(self.file).blame(&self.name);
+        };
+        if let Err(error) = staged.set_attributes(&self.file) {
+            reporter.warn(&self.name, format_args!("permissions or time not copied: {error}"));
+        }
         // Windows does not replace a file that is open.
         drop(self.existing);
-        self.staged.map_or(Ok(()), |staged| staged.commit(self.file, durable)).blame(&self.name)
+        staged.commit(self.file, durability).blame(&self.name)
+    }
+
+    /// Writes all that `text` makes as the whole output.
+    pub fn print(
+        mut self,
+        reporter: &Reporter,
+        text: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut bytes = Vec::new();
+        text(&mut bytes).and_then(|()| self.write_all(&bytes)).blame(&self.name)?;
+        self.commit(Durability::Cached, reporter)
     }
 }
 
-/// True of `/dev/stdout` when that is redirected to a file, which must not be replaced.
+/// Whether `path` is the file that standard output is redirected to, which must not be replaced.
 fn is_stdout(path: &Path) -> io::Result<bool> {
     Ok(Handle::from_path(path)? == Handle::stdout()?)
 }
@@ -114,10 +152,15 @@ fn is_windows_null(path: &Path) -> bool {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Ok(self.file.write(bytes).blame(&self.name)?)
+        let written = match &mut self.sparse {
+            Some(sparse) => sparse.write(&self.file, bytes),
+            None => Blocking(&self.file).write(bytes),
+        };
+        Ok(written.blame(&self.name)?)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        let flushed = self.sparse.as_mut().map_or(Ok(()), |sparse| sparse.flush(&self.file));
+        Ok(flushed.blame(&self.name)?)
     }
 }

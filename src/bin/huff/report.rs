@@ -6,7 +6,11 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use huffstream::Error;
+
 use crate::cleanup;
+use crate::progress::Progress;
+use crate::sys::Blocking;
 
 pub const STDIN: &str = "standard input";
 pub const STDOUT: &str = "standard output";
@@ -31,11 +35,39 @@ impl Display for Failure {
         let text = self.cause.to_string();
         let cause = text.split_once(" (os error").map_or(&*text, |(cause, _)| cause);
         write!(f, "{}: {cause}", self.name)?;
-        match self.cause.get_ref().and_then(|cause| cause.downcast_ref()) {
-            Some(huffstream::Error::MissingTable { .. }) => f.write_str("; name it with --table"),
+        match stream_error(&self.cause) {
+            Some(Error::MissingTable { .. }) => write!(f, "; name it with --table"),
+            Some(Error::UnknownFormat { .. }) => {
+                write!(f, "; if its start is damaged, try -d --recover")
+            }
+            _ if is_damage(&self.cause) => write!(f, "; -d --recover saves what is intact"),
             _ => Ok(()),
         }
     }
+}
+
+/// The library's reason, if that is what `error` holds.
+pub fn stream_error(error: &io::Error) -> Option<&Error> {
+    error.get_ref()?.downcast_ref()
+}
+
+/// Whether `error` is what a stream gives once some of it has been overwritten or cut off.
+fn is_damage(error: &io::Error) -> bool {
+    matches!(
+        stream_error(error),
+        Some(
+            Error::Truncated { offset: 1.. }
+                | Error::TrailingData { .. }
+                | Error::InvalidHeader { .. }
+                | Error::UnknownBlockKind { .. }
+                | Error::BlockTooLong { .. }
+                | Error::InvalidTable { .. }
+                | Error::InvalidPayload { .. }
+                | Error::ChecksumMismatch { .. }
+                | Error::LengthMismatch { .. }
+                | Error::InvalidIndex { .. }
+        )
+    )
 }
 
 impl std::error::Error for Failure {}
@@ -48,7 +80,7 @@ impl From<Failure> for io::Error {
 }
 
 pub trait Blame<T> {
-    /// Lays an error on the file called `name`, unless it already names one.
+    /// Attaches the file `name` to an error, unless it already has one.
     fn blame(self, name: &str) -> Result<T>;
 }
 
@@ -87,26 +119,39 @@ pub enum Verbosity {
     Verbose,
 }
 
-/// Prints messages, and remembers whether any was an error.
+/// Owns standard error: prints messages around the progress bar, and remembers any error.
 pub struct Reporter {
+    pub progress: Progress,
     verbosity: Verbosity,
     failed: Cell<bool>,
 }
 
 impl Reporter {
     pub fn new(verbosity: Verbosity) -> Self {
-        Self { verbosity, failed: Cell::new(false) }
+        let progress = Progress::new(verbosity != Verbosity::Quiet);
+        Self { progress, verbosity, failed: Cell::new(false) }
     }
 
-    /// Reports a failure, so that the next file can go ahead. A closed pipe ends the command.
+    /// Reports a failure, so that the next file can go ahead.
     pub fn check<T>(&self, result: Result<T>) -> Option<T> {
-        match result {
-            Ok(value) => return Some(value),
-            Err(failure) if failure.cause.kind() == ErrorKind::BrokenPipe => cleanup::closed_pipe(),
-            Err(failure) => self.say(Verbosity::Quiet, format_args!("huff: {failure}")),
+        result.inspect_err(|failure| self.fail(failure)).ok()
+    }
+
+    /// Prints an error, and makes the exit status 1. A closed pipe ends the command instead.
+    pub fn fail(&self, failure: &Failure) {
+        if failure.cause.kind() == ErrorKind::BrokenPipe {
+            self.progress.turn_off();
+            cleanup::closed_pipe();
         }
+        self.say(Verbosity::Quiet, format_args!("huff: {failure}"));
         self.failed.set(true);
-        None
+    }
+
+    /// Drops the progress bar, unless `-v` asks for it, because the output may reach the screen.
+    pub fn make_way_for_output(&self) {
+        if self.verbosity != Verbosity::Verbose {
+            self.progress.turn_off();
+        }
     }
 
     pub fn warn(&self, name: &str, message: impl Display) {
@@ -121,10 +166,11 @@ impl Reporter {
         ExitCode::from(u8::from(self.failed.get()))
     }
 
-    fn say(&self, from: Verbosity, line: fmt::Arguments<'_>) {
-        if self.verbosity >= from {
+    fn say(&self, least: Verbosity, line: fmt::Arguments<'_>) {
+        if self.verbosity >= least {
             // One write keeps the line whole among other processes'. Its failure can't be reported.
-            let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+            let line = format!("{line}\n");
+            let _ = self.progress.suspend(|| Blocking(io::stderr()).write_all(line.as_bytes()));
         }
     }
 }

@@ -5,28 +5,30 @@
 
 use std::cmp::Reverse;
 
-use huffstream::code::{self, Tree, Word};
+use huffstream::code::{Node, Tree, Word};
 use unicode_width::UnicodeWidthStr;
 
 use super::symbol::Symbol;
 
-type Node<'a> = code::Node<'a, Symbol>;
+/// In pixels. With its margins, a picture this wide can be read on a laptop's screen.
+const MAX_WIDTH: i32 = 1400;
 
-/// A tree of up to this many symbols is drawn whole, so every tree of bytes is.
-const MAX_WHOLE: usize = 256;
+/// No more leaves than this are tried, since more hardly ever fit [`MAX_WIDTH`].
+const MAX_LEAVES: usize = 48;
 
-/// A larger tree shows the ways to this many of its commonest symbols, and the rest is folded.
-const COMMONEST: usize = 24;
-
+/// Longer words are cut, so that one of them can't take up the picture.
 const MAX_LABEL_CHARS: usize = 24;
 
-/// Of a monospaced character at the picture's font size, rounded up.
-const CHAR_WIDTH: i32 = 9;
+/// The pixels of a monospaced character at the picture's font size, rounded up.
+pub const CHAR_WIDTH: i32 = 9;
+/// Around a node's text, both sides together.
 const PADDING: i32 = 16;
+/// The same as a node's height, so that a branch with a short count is a circle.
 const MIN_WIDTH: i32 = 42;
+/// Between neighbouring nodes.
 const GAP: i32 = 14;
 
-pub enum Kind {
+pub enum NodeKind {
     Branch,
     /// With its symbol's label.
     Leaf(String),
@@ -36,7 +38,7 @@ pub enum Kind {
 
 /// A node, placed relative to its parent.
 pub struct Shape {
-    pub kind: Kind,
+    pub kind: NodeKind,
     pub weight: u128,
     pub word: Word,
     pub width: i32,
@@ -46,35 +48,59 @@ pub struct Shape {
 }
 
 /// For each level of a subtree, how far it reaches to the left and right of its root's centre.
-pub type Outline = Vec<(i32, i32)>;
+type Outline = Vec<(i32, i32)>;
 
-/// `None` for an empty tree.
-pub fn arrange(tree: &Tree<Symbol>) -> Option<(Shape, Outline)> {
-    let mut leaves: Vec<_> = tree.nodes().filter(|node| node.symbol().is_some()).collect();
-    if leaves.len() > MAX_WHOLE {
-        leaves.sort_by_key(|leaf| Reverse(leaf.weight()));
-        leaves.truncate(COMMONEST);
-    }
-    let shown: Vec<_> = leaves.into_iter().map(Node::word).collect();
-    Some(place(tree.root()?, &shown))
+/// A tree, or as much of it as fits.
+pub struct Layout {
+    pub root: Shape,
+    /// How far the picture reaches to the left of the root's centre.
+    pub left: i32,
+    pub width: i32,
+    pub levels: i32,
+    /// How many of the commonest symbols are sure to be drawn, if others are folded away.
+    pub commonest: Option<usize>,
 }
 
+/// Lays out the paths to as many of the commonest symbols as fit, and folds the other branches.
+/// `None` for an empty tree.
+pub fn arrange(tree: &Tree<Symbol>) -> Option<Layout> {
+    let root = tree.root()?;
+    let mut leaves: Vec<_> = tree.nodes().filter(|node| node.symbol().is_some()).collect();
+    leaves.sort_by_key(|leaf| Reverse(leaf.weight()));
+    let words: Vec<_> = leaves.iter().take(MAX_LEAVES).map(|leaf| leaf.word()).collect();
+    let layouts = (1..=words.len()).map(|shown| {
+        let (root, outline) = place(root, &words[..shown]);
+        let (left, right) =
+            outline.iter().fold((0, 0), |all, one| (one.0.min(all.0), one.1.max(all.1)));
+        let commonest = is_folded(&root).then_some(shown);
+        Layout { root, left: -left, width: right - left, levels: outline.len() as i32, commonest }
+    });
+    // The path to the commonest symbol is drawn even if it is too wide.
+    let fitting = layouts.enumerate().take_while(|(i, it)| *i == 0 || it.width <= MAX_WIDTH);
+    fitting.map(|(_, layout)| layout).last()
+}
+
+fn is_folded(shape: &Shape) -> bool {
+    matches!(shape.kind, NodeKind::Folded(_)) || shape.children.iter().any(is_folded)
+}
+
+/// Whether the code word `leaf` starts with the bits of `path`.
 fn leads_to(path: Word, leaf: Word) -> bool {
     let below = leaf.length().checked_sub(path.length());
     below.is_some_and(|below| leaf.bits() >> below == path.bits())
 }
 
 /// Recurses to the tree's depth, which 64-bit counts keep under 100.
-fn place(node: Node<'_>, shown: &[Word]) -> (Shape, Outline) {
+fn place(node: Node<'_, Symbol>, shown: &[Word]) -> (Shape, Outline) {
     let (weight, word) = (node.weight(), node.word());
     let kind = match node.symbol() {
-        Some(symbol) => Kind::Leaf(shorten(symbol.label())),
-        None if shown.iter().any(|&leaf| leads_to(word, leaf)) => Kind::Branch,
-        None => Kind::Folded(format!("{} others", count_leaves(node))),
+        Some(symbol) => NodeKind::Leaf(shorten(symbol.label())),
+        None if shown.iter().any(|&leaf| leads_to(word, leaf)) => NodeKind::Branch,
+        None => NodeKind::Folded(format!("{} others", count_leaves(node))),
     };
     let (label_width, (children, mut outline)) = match &kind {
-        Kind::Branch => (0, side_by_side(node.children().map(|c| place(c, shown)).collect())),
-        Kind::Leaf(label) | Kind::Folded(label) => (label.width(), Default::default()),
+        NodeKind::Branch => (0, side_by_side(node.children().map(|c| place(c, shown)).collect())),
+        NodeKind::Leaf(label) | NodeKind::Folded(label) => (label.width(), Default::default()),
     };
     let chars = label_width.max(weight.to_string().len()) as i32;
     let width = (chars * CHAR_WIDTH + PADDING).max(MIN_WIDTH);
@@ -102,7 +128,7 @@ fn side_by_side(subtrees: Vec<(Shape, Outline)>) -> (Vec<Shape>, Outline) {
     (shapes, joint)
 }
 
-fn count_leaves(node: Node<'_>) -> usize {
+fn count_leaves(node: Node<'_, Symbol>) -> usize {
     node.children().map(count_leaves).sum::<usize>().max(1)
 }
 

@@ -22,6 +22,7 @@ pub fn count(file: &[u8]) -> io::Result<BTreeMap<Symbol, u64>> {
     Ok(counts.into_iter().map(|(word, count)| (Symbol(word.to_vec()), count)).collect())
 }
 
+/// The words of `text`, which may hold bytes that are not UTF-8.
 fn split(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let mut offset = 0;
     let gaps = text.utf8_chunks().flat_map(move |chunk| {
@@ -50,14 +51,14 @@ fn to_utf8(file: &[u8]) -> io::Result<Cow<'_, [u8]>> {
     text.map(|text| text.into_bytes().into()).ok_or_else(damaged)
 }
 
-fn from_utf16<Order: ByteOrder>(file: &[u8]) -> Option<String> {
+fn from_utf16<Endian: ByteOrder>(file: &[u8]) -> Option<String> {
     let (units, []) = file.as_chunks::<2>() else { return None };
-    char::decode_utf16(units.iter().map(|unit| Order::read_u16(unit))).map(Result::ok).collect()
+    char::decode_utf16(units.iter().map(|unit| Endian::read_u16(unit))).map(Result::ok).collect()
 }
 
-fn from_utf32<Order: ByteOrder>(file: &[u8]) -> Option<String> {
+fn from_utf32<Endian: ByteOrder>(file: &[u8]) -> Option<String> {
     let (units, []) = file.as_chunks::<4>() else { return None };
-    units.iter().map(|unit| char::from_u32(Order::read_u32(unit))).collect()
+    units.iter().map(|unit| char::from_u32(Endian::read_u32(unit))).collect()
 }
 
 fn invalid(message: String) -> io::Error {
