@@ -144,3 +144,28 @@ fn a_picture_needs_a_known_format_and_a_free_name() {
     folder.huff("--explain a a.svg").fails("a.svg: --explain takes one file");
     assert_eq!(folder.names(), ["a", "a.svg"]);
 }
+
+#[test]
+fn a_long_code_is_cut_short_unless_v_asks_for_all_of_it() {
+    let words: String = (0..5000).map(|i| format!("w{i} ")).collect();
+    let folder = Folder::with(&[("a", words.as_bytes())]);
+    let report = folder.huff("--explain --words a").text();
+    assert!(report.lines().count() < 40, "{report}");
+    assert!(report.ends_with("and 4988 more, which make up 99.8%; -v lists all\n"), "{report}");
+    assert_eq!(counts(&folder.huff("--explain --words -v a").text()).len(), 5000);
+}
+
+#[test]
+fn a_tree_of_all_bytes_fits_a_screen() {
+    let [_, svg, _] = explain("", &crate::common::noise(20_000, 1));
+    assert!(boxes(&svg).iter().all(|[left, _, width]| left + width < 1440));
+    assert!(svg.contains("commonest of 256 symbols"));
+}
+
+#[test]
+fn a_stream_below_the_entropy_bound_gets_its_reason() {
+    let [report, ..] = explain("", &crate::common::Random(1).floats(2, 100_000));
+    assert!(report.contains("get below it") && report.contains("--planes off"), "{report}");
+    let [report, ..] = explain("", &crate::common::noise(20_000, 1));
+    assert!(!report.contains("get below it"), "{report}");
+}

@@ -159,3 +159,17 @@ fn a_range_in_a_file_does_not_decode_what_comes_before() {
     assert_eq!(folder.huff("-d --range 2M:9 a.huf").ok(), plain[2 << 20..][..9]);
     folder.huff("-d --range 0:9 a.huf").fails("a.huf: ");
 }
+
+#[test]
+fn only_pass_through_copies_input_that_is_not_compressed() {
+    let coded = compress(b"coded ");
+    for plain in [&b""[..], b"\xf5H", b"\x1f\x8b\x08\0", &text(LONG)] {
+        let folder = Folder::with(&[("d/a.huf", &coded), ("d/b", plain)]);
+        assert!(folder.huff("-dcr --pass-through d").ok() == [b"coded ", plain].concat());
+        assert!(folder.pipe("-d --pass-through", plain).ok() == plain);
+        assert_eq!(folder.huff("-dcf d/b").fails("d/b: "), b"");
+    }
+    let folder = Folder::with(&[("plain", b"0123456789"), ("cut", &coded[..9])]);
+    assert_eq!(folder.huff("-d --pass-through --range 2:3 plain").ok(), b"234");
+    folder.huff("-dc --pass-through cut").fails("cut: the stream is truncated");
+}

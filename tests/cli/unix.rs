@@ -27,20 +27,20 @@ fn shell(folder: &Folder, script: &str) -> Command {
     command
 }
 
-fn run(folder: &Folder, script: &str) -> Outcome {
+pub fn run(folder: &Folder, script: &str) -> Outcome {
     shell(folder, script).output().into()
 }
 
-fn mode(path: PathBuf) -> u32 {
+pub fn mode(path: PathBuf) -> u32 {
     fs::metadata(path).unwrap().permissions().mode() & 0o7777
 }
 
-fn signal(folder: &Folder, child: &Child, signal: i32) {
+pub fn signal(folder: &Folder, child: &Child, signal: i32) {
     run(folder, &format!("kill -{signal} {}", child.id())).ok();
 }
 
 /// Starts `command`, and returns once it has made its temporary file.
-fn start(folder: &Folder, command: &mut Command) -> (Child, PathBuf) {
+pub fn start(folder: &Folder, command: &mut Command) -> (Child, PathBuf) {
     let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
     let started = Instant::now();
     loop {

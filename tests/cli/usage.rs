@@ -54,6 +54,15 @@ fn senseless_arguments_are_refused() {
         ("--table a --arithmetic", "cannot be used with"),
         ("-d --range 0:1 --rm", "cannot be used with"),
         ("--range 0:1", "--decompress"),
+        ("--recover", "--decompress"),
+        ("-d --recover --range 0:1", "cannot be used with"),
+        ("--pass-through", "--decompress"),
+        ("--revision 3", "1, 2"),
+        ("--element i12", "element"),
+        ("--columns 2", "--element"),
+        ("--element u8 --columns 0", "--columns"),
+        ("--element u8 --header 1.5K", "is not a whole number"),
+        ("--element u8 --planes 2", "cannot be used with"),
         ("--words", "--explain"),
         ("--tree a.svg", "--explain"),
         ("--train --range 0:1", "--range"),
@@ -80,4 +89,12 @@ fn sizes_are_read_as_people_write_them_and_never_guessed() {
     extract("5").is_misuse("OFFSET:LENGTH");
     extract("16777216T:1").is_misuse("too large");
     extract("0:18446744073709551616").is_misuse("too large");
+}
+
+#[test]
+fn the_man_page_has_the_exit_status_and_the_size_units() {
+    let page = Folder::with(&[]).huff("--man").text();
+    for expected in ["EXIT STATUS", "powers of 1024", ".SH EXAMPLES"] {
+        assert!(page.contains(expected), "{expected}");
+    }
 }

@@ -9,11 +9,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 use huffstream::{
-    Backend, DecoderOptions, EncoderOptions, Level, Method, Order, Planes, TrainedTable,
+    Backend, DecoderOptions, EncoderOptions, Level, Method, Order, Planes, Revision, TrainedTable,
 };
 
 use crate::range::ByteRange;
 use crate::report::Verbosity;
+use crate::shape::ShapeHint;
 use crate::{argv, threads};
 
 const ABOUT: &str = "Compress or decompress files with Huffman or arithmetic coding";
@@ -155,6 +156,11 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["arithmetic", "train"], help_heading = CODING)]
     pub table: Option<PathBuf>,
 
+    /// Format revision: 2 (default), or 1 for huff 0.1
+    #[arg(long, value_name = "N", hide_possible_values = true, help_heading = CODING)]
+    #[arg(value_parser = one_of([Revision::First, Revision::Second]))]
+    revision: Option<Revision>,
+
     /// Pass on each line as soon as it is read
     #[arg(long, help_heading = CODING)]
     pub line_buffered: bool,
@@ -168,6 +174,9 @@ pub struct Args {
     #[arg(long, value_name = "NAME", value_parser = one_of(Backend::available()))]
     #[arg(hide_possible_values = true, help_heading = CODING)]
     backend: Option<Backend>,
+
+    #[command(flatten)]
+    shape: ShapeHint,
 
     /// Build a table from sample files; name it with -o
     #[arg(long, help_heading = TOOLS)]
@@ -221,6 +230,11 @@ impl Args {
         self.decompress || self.test || self.list
     }
 
+    /// Whether a shape is given for a revision that has no use for one.
+    pub fn ignores_shape(&self) -> bool {
+        !self.reads_coded() && self.shape.get().is_some() && self.revision == Some(Revision::First)
+    }
+
     pub fn verbosity(&self) -> Verbosity {
         match (self.quiet, self.verbose) {
             (true, _) => Verbosity::Quiet,
@@ -237,11 +251,13 @@ impl Args {
         let options = EncoderOptions::new()
             .method(self.arithmetic.map_or(Method::Huffman, Method::Arithmetic))
             .planes(self.planes.unwrap_or_default())
+            .revision(self.revision.unwrap_or_default())
             .level(if self.best { Level::Best } else { Level::Default })
             .backend(self.backend.unwrap_or_default())
             .index(true)
             // A stream that an error cut short must not get an end mark.
             .finish_on_drop(false);
+        let options = self.shape.get().into_iter().fold(options, EncoderOptions::shape);
         table.cloned().into_iter().fold(options, EncoderOptions::table)
     }
 

@@ -18,6 +18,7 @@ mod progress;
 mod range;
 mod recover;
 mod report;
+mod shape;
 mod sparse;
 mod staged;
 mod sys;
@@ -73,6 +74,9 @@ fn run(args: &Args, reporter: &Reporter) -> Result<()> {
             return Err(Failure::new(number, format!("No such file or directory; {hint}")));
         }
         reporter.warn(number, format_args!("taken for a file; {hint}"));
+    }
+    if args.ignores_shape() {
+        reporter.warn("--element", "ignored, because revision 1 has no array blocks");
     }
     if args.train {
         return train::run(args, reporter);

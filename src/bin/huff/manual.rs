@@ -8,12 +8,18 @@ use clap_mangen::roff::{Roff, roman};
 
 use crate::args::{Args, EXAMPLES};
 
-const SECTIONS: [(&str, &str); 2] = [
+const SECTIONS: [(&str, &str); 3] = [
+    (
+        "ARRAYS",
+        "huff finds arrays of numbers by itself. --element and the options that go with it skip \
+         that search. TYPE is a size in bytes (1, 2, 3, 4 or 8) or a name such as u8, i16, i24, \
+         bf16, f32 or f64. A wrong shape costs size, never data, and decompressing needs none.",
+    ),
     (
         "SIZES",
-        "The OFFSET and LENGTH of --range are whole numbers of bytes. The units K, M, G and T are \
-         powers of 1024, in either case and with or without B or iB: 4K, 4KB and 4KiB are all \
-         4096 bytes. With no LENGTH, the range runs to the end.",
+        "The OFFSET and LENGTH of --range and the SIZE of --header are whole numbers of bytes. \
+         The units K, M, G and T are powers of 1024, in either case and with or without B or iB: \
+         4K, 4KB and 4KiB are all 4096 bytes. With no LENGTH, the range runs to the end.",
     ),
     (
         "EXIT STATUS",

@@ -21,7 +21,7 @@ impl FromStr for ByteRange {
 }
 
 /// Reads a whole number and a unit. As for zstd, K, KB and KiB are all 1,024.
-fn parse_size(text: &str) -> Result<u64, String> {
+pub fn parse_size(text: &str) -> Result<u64, String> {
     let text = trim(text);
     let unit = text.trim_start_matches(|c: char| c.is_ascii_digit());
     let digits = &text[..text.len() - unit.len()];
