@@ -57,6 +57,12 @@ impl Composer {
         self.position = part.position;
     }
 
+    /// The plain bytes of the stream so far.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn position(&self) -> u64 {
+        self.position
+    }
+
     /// The most plain bytes that [`Self::blocks`] takes next.
     #[inline]
     pub(crate) fn block_limit(&self) -> usize {

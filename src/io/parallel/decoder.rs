@@ -105,6 +105,9 @@ impl DecodeJob {
 }
 
 impl Job for DecodeJob {
+    /// The caller decodes a block at a time, within its cache or straight into its user's slice.
+    const CALLER_TAKES_TURNS: bool = true;
+
     fn run(&mut self) {
         while self.input.is_some() {
             self.step(&mut []);

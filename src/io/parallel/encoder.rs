@@ -1,4 +1,7 @@
 //! Cuts plain bytes into jobs, and joins their blocks into one stream.
+//!
+//! A job for a worker needs a copy of its plain bytes. So while every worker has a job waiting, the
+//! caller composes blocks itself as they arrive, which needs none.
 
 use std::boxed::Box;
 use std::collections::VecDeque;
@@ -17,24 +20,26 @@ pub(super) struct ParallelEncoder {
     options: EncoderOptions,
     /// The plain bytes in a job: a whole number of spans.
     job_len: usize,
-    /// Counts the jobs, and composes the index and the end mark.
+    /// Counts the jobs' bytes, and composes the index and the end mark.
     stream: Composer,
     /// Jobs whose coded bytes wait to be passed on. Those of the pool follow, then `open`.
     done: VecDeque<Box<EncodeJob>>,
     pool: WorkerPool<EncodeJob>,
-    /// The job that takes input. It holds coded bytes only after a flush.
+    /// The number of jobs in the pool, known without its lock.
+    in_pool: usize,
+    /// The job that takes input.
     open: Box<EncodeJob>,
+    /// Whether the caller composes the next block of `open`, rather than leaving it to a worker.
+    composes_here: bool,
+    /// While `open` holds fewer plain bytes than this, a write has nothing to do but add to them.
+    gather_limit: usize,
     #[allow(clippy::vec_box, reason = "jobs move between threads in their boxes")]
     idle: Vec<Box<EncodeJob>>,
     finished: bool,
-    /// While `open` holds fewer plain bytes than this, a write has nothing to do but add to them.
-    gather_limit: usize,
-    /// The plain bytes before those that `open` holds.
-    closed: u64,
     pub(super) total_out: u64,
 }
 
-/// A stretch of the stream from a restart point on.
+/// Encodes a stretch of the stream from a restart point on.
 struct EncodeJob {
     composer: Composer,
     plain: Queue,
@@ -46,9 +51,21 @@ impl EncodeJob {
         let composer = Composer::new(options);
         Box::new(Self { composer, plain: Queue::default(), coded: Queue::default() })
     }
+
+    /// Composes the block that `last` completes.
+    fn complete_block(&mut self, last: &[u8]) {
+        if self.plain.is_empty() {
+            self.composer.blocks(last, false, &mut self.coded);
+        } else {
+            self.plain.extend(last);
+            self.run();
+        }
+    }
 }
 
 impl Job for EncodeJob {
+    const CALLER_TAKES_TURNS: bool = false;
+
     fn run(&mut self) {
         while !self.plain.is_empty() {
             let len = self.plain.len().min(self.composer.block_limit());
@@ -60,23 +77,25 @@ impl Job for EncodeJob {
 
 impl ParallelEncoder {
     pub(super) fn new(options: EncoderOptions, threads: NonZeroUsize) -> Self {
+        let pool = WorkerPool::new(threads);
         Self {
             job_len: Header::new(&options).span.max(MIN_JOB),
             stream: Composer::new(&options),
             done: VecDeque::new(),
-            pool: WorkerPool::new(threads),
+            composes_here: pool.is_saturated(),
+            pool,
+            in_pool: 0,
             open: EncodeJob::new(&options),
+            gather_limit: 0,
             idle: Vec::new(),
             finished: false,
-            gather_limit: 0,
-            closed: 0,
             total_out: 0,
             options,
         }
     }
 
     /// The fast path of a short write: takes all of `input` and says so, if nothing is pending and
-    /// it does not complete the job.
+    /// there is nothing to compose or submit yet.
     #[inline]
     pub(super) fn try_gather(&mut self, input: &[u8]) -> bool {
         let plain = &mut self.open.plain;
@@ -84,21 +103,45 @@ impl ParallelEncoder {
     }
 
     pub(super) fn total_in(&self) -> u64 {
-        self.closed + self.open.plain.len() as u64
+        self.open.composer.position() + self.open.plain.len() as u64
     }
 
-    /// The plain bytes that the `open` job still lacks.
+    /// The plain bytes that `open` lacks before there is work to do on it.
     fn room(&self) -> usize {
-        self.job_len - (self.total_in() as usize & (self.job_len - 1))
+        match self.composes_here {
+            true => self.open.composer.block_limit() - self.open.plain.len(),
+            false => self.job_len - self.past_job_start(),
+        }
     }
 
-    /// Hands the full `open` job to the pool, and makes room there for another.
+    fn past_job_start(&self) -> usize {
+        (self.total_in() % self.job_len as u64) as usize
+    }
+
+    /// Takes all of the [room](Self::room), and does the work that this makes ready.
+    fn fill_room(&mut self, input: &[u8]) {
+        match self.composes_here {
+            true => self.open.complete_block(input),
+            false => self.open.plain.extend(input),
+        }
+        if self.past_job_start() == 0 {
+            self.submit();
+        }
+        while (self.pool.is_full() || self.pool.is_ready()) && self.collect() {}
+        self.composes_here = self.pool.is_saturated();
+    }
+
+    /// Hands the full `open` job to the pool, and opens the next.
     fn submit(&mut self) {
         let mut next = self.idle.pop().unwrap_or_else(|| EncodeJob::new(&self.options));
-        self.closed = self.total_in();
-        next.composer.start_at(self.closed);
-        self.pool.submit(mem::replace(&mut self.open, next));
-        while (self.pool.is_full() || self.pool.is_ready()) && self.collect() {}
+        next.composer.start_at(self.total_in());
+        let full = mem::replace(&mut self.open, next);
+        if full.plain.is_empty() {
+            self.pool.submit_done(full)
+        } else {
+            self.pool.submit(full)
+        }
+        self.in_pool += 1;
     }
 
     /// Completes the pool's oldest job, and tells whether there was one.
@@ -107,6 +150,7 @@ impl ParallelEncoder {
         job.run();
         self.stream.absorb(&mut job.composer);
         self.done.push_back(job);
+        self.in_pool -= 1;
         true
     }
 }
@@ -116,29 +160,34 @@ impl Encode for ParallelEncoder {
         if self.finished {
             return 0;
         }
-        let room = self.room();
-        let taken = input.len().min(room);
-        self.open.plain.extend(&input[..taken]);
-        if taken == room {
-            self.submit();
+        let taken = input.len().min(self.room());
+        match taken == self.room() {
+            true => self.fill_room(&input[..taken]),
+            false => self.open.plain.extend(input),
         }
         if flush != Flush::None && taken == input.len() {
-            self.closed = self.total_in();
             self.open.run();
             while self.collect() {}
+            self.composes_here = self.pool.is_saturated();
             self.stream.absorb(&mut self.open.composer);
             if flush == Flush::Finish {
                 self.stream.end(&mut self.open.coded);
                 self.finished = true;
             }
         }
-        self.gather_limit =
-            if self.pending().is_empty() { self.open.plain.len() + self.room() } else { 0 };
+        self.gather_limit = match self.pending() {
+            [] => self.open.plain.len() + self.room(),
+            _ => 0,
+        };
         taken
     }
 
     fn pending(&self) -> &[u8] {
-        self.done.front().unwrap_or(&self.open).coded.bytes()
+        match self.done.front() {
+            Some(job) => job.coded.bytes(),
+            None if self.in_pool == 0 => self.open.coded.bytes(),
+            None => &[],
+        }
     }
 
     fn advance(&mut self, len: usize) {
@@ -158,7 +207,7 @@ impl Encode for ParallelEncoder {
     fn reset(&mut self) {
         self.stream.reset();
         self.open.composer.reset();
-        (self.finished, self.closed, self.total_out) = (false, 0, 0);
+        (self.finished, self.total_out) = (false, 0);
     }
 }
 

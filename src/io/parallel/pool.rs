@@ -28,6 +28,10 @@ const SPIN_TIME: Duration = Duration::from_millis(4);
 const UNPOISONED: &str = "nothing panics while it holds the lock";
 
 pub(super) trait Job: Send + 'static {
+    /// Whether workers leave the first waiting job to the caller while there are others, because
+    /// a job costs less if the caller runs it when its output is due.
+    const CALLER_TAKES_TURNS: bool;
+
     /// Does all the work that is left.
     fn run(&mut self);
 }
@@ -94,6 +98,18 @@ impl<J: Job> WorkerPool<J> {
     /// Whether the oldest job is done.
     pub(super) fn is_ready(&self) -> bool {
         matches!(self.shared.lock().slots.front(), Some(JobState::Done(_)))
+    }
+
+    /// Whether every worker has a job waiting for it.
+    pub(super) fn is_saturated(&self) -> bool {
+        let jobs = self.shared.lock();
+        jobs.slots.iter().filter(|slot| matches!(slot, JobState::Waiting(_))).count() + 1
+            >= self.threads
+    }
+
+    /// Adds a job that the caller has done, to be given back in its turn.
+    pub(super) fn submit_done(&self, job: Box<J>) {
+        self.shared.lock().slots.push_back(JobState::Done(Ok(job)));
     }
 
     pub(super) fn submit(&self, job: Box<J>) {
@@ -200,9 +216,8 @@ impl<J: Job> Shared<J> {
     fn work(&self, spins_when_idle: bool) {
         let (mut jobs, mut may_spin) = (self.lock(), spins_when_idle);
         loop {
-            // The first waiting job is left to the caller while there are others. A job that the
-            // caller runs when its output is due stays in one core's cache, and may need no buffer.
-            if let Some(claim) = jobs.claim(1).or_else(|| jobs.claim(0)) {
+            if let Some(claim) = jobs.claim(J::CALLER_TAKES_TURNS.into()).or_else(|| jobs.claim(0))
+            {
                 (jobs, may_spin) = (self.run(jobs, claim), spins_when_idle);
             } else if mem::take(&mut may_spin) && !self.worker_spins.load(Relaxed) {
                 jobs = self.spin(jobs, &self.worker_spins);
