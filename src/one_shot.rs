@@ -119,8 +119,8 @@ pub fn decompress_with_options(coded: &[u8], options: DecoderOptions) -> Result<
     let (claimed, framing) = walk_framing(coded, &options, |_, _, _| Ok(()));
     // Input that is bound to fail is decoded only to find its first fault, and nothing is kept.
     let keep = framing.is_ok();
-    let claimed = if keep { usize::try_from(claimed).unwrap_or(usize::MAX) } else { 0 };
-    let trusted = claimed.min(coded.len().saturating_mul(TRUSTED_EXPANSION));
+    let claimed = usize::try_from(claimed).unwrap_or(usize::MAX);
+    let trusted = if keep { claimed.min(coded.len().saturating_mul(TRUSTED_EXPANSION)) } else { 0 };
 
     let mut plain = Queue::default();
     // A failure here comes again, with its offset, at the block that finds no room.

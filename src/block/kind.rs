@@ -61,14 +61,14 @@ kinds! {
     Planes        = 0x02, Huffman,    Stated, Block,  planes::read();
     /// Only the model of an arithmetic stream can read it.
     Arithmetic    = 0x03, Arithmetic, Stated, Block,  reader::refused();
-    PackedOnce    = 0x04, Huffman,    Stated, Block,  reader::packed(Once);
-    PackedNew     = 0x05, Huffman,    Stated, Block,  reader::packed(New);
-    PackedKept    = 0x06, Huffman,    Stated, Block,  reader::packed(Kept);
-    PackedTrained = 0x07, Huffman,    Stated, Block,  reader::packed(Trained);
-    SlicedOnce    = 0x08, Huffman,    Stated, Any,    reader::sliced(Once);
-    SlicedNew     = 0x09, Huffman,    Stated, Block,  reader::sliced(New);
-    SlicedKept    = 0x0A, Huffman,    Stated, Block,  reader::sliced(Kept);
-    SlicedTrained = 0x0B, Huffman,    Stated, Block,  reader::sliced(Trained);
+    PackedOnce    = 0x04, Huffman,    Words,  Block,  reader::packed(Once);
+    PackedNew     = 0x05, Huffman,    Words,  Block,  reader::packed(New);
+    PackedKept    = 0x06, Huffman,    Words,  Block,  reader::packed(Kept);
+    PackedTrained = 0x07, Huffman,    Words,  Block,  reader::packed(Trained);
+    SlicedOnce    = 0x08, Huffman,    Words,  Any,    reader::sliced(Once);
+    SlicedNew     = 0x09, Huffman,    Words,  Block,  reader::sliced(New);
+    SlicedKept    = 0x0A, Huffman,    Words,  Block,  reader::sliced(Kept);
+    SlicedTrained = 0x0B, Huffman,    Words,  Block,  reader::sliced(Trained);
     /// Stored, and not learned by the model of an arithmetic stream.
     Noise         = 0x0C, Arithmetic, Plain,  Block,  reader::stored();
 }
@@ -87,6 +87,8 @@ enum Length {
     One,
     /// The block's head gives it.
     Stated,
+    /// The head gives it, and it holds a code word of at least a bit for each plain byte.
+    Words,
 }
 
 /// Whether a kind codes only whole blocks, or their planes too.
@@ -111,8 +113,14 @@ impl Kind {
         match self.row().1 {
             Length::Plain => Some(plain_len),
             Length::One => Some(1),
-            Length::Stated => None,
+            Length::Stated | Length::Words => None,
         }
+    }
+
+    /// Whether a payload of the stated length is too short for its plain bytes, whatever it holds.
+    #[inline]
+    pub(crate) fn is_too_short(self, payload_len: usize, plain_len: usize) -> bool {
+        matches!(self.row().1, Length::Words) && payload_len < plain_len / 8
     }
 
     pub(crate) fn codes_planes(self) -> bool {

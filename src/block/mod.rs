@@ -29,6 +29,9 @@ pub(crate) trait BlockEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Forgets everything learned.
     fn restart(&mut self);
 
+    /// Frees the working space that long blocks needed. What was learned stays.
+    fn free_scratch(&mut self);
+
     /// How much of `plain`, which is not empty, the next block should hold. [`Self::encode`] gets
     /// those bytes, and then this gets the rest.
     fn next_len(&mut self, plain: &[u8]) -> usize;
@@ -88,6 +91,13 @@ impl Decoder {
             #[cfg(feature = "arithmetic")]
             Method::Arithmetic(order) => self.arithmetic[order as usize].reset(),
         }
+    }
+
+    /// See [`BlockEncoder::free_scratch`].
+    pub(crate) fn free_scratch(&mut self) {
+        self.huffman.free_scratch();
+        #[cfg(feature = "arithmetic")]
+        self.arithmetic.iter_mut().for_each(arithmetic::BlockCoder::free_scratch);
     }
 
     /// Fills `plain` from the whole of `payload`.

@@ -82,6 +82,10 @@ impl Composer {
         }
     }
 
+    pub(super) fn free_scratch(&mut self) {
+        self.coder.free_scratch();
+    }
+
     /// Composes the index, if there is one, and the end mark.
     pub(crate) fn end(&mut self, out: &mut Queue) {
         self.start(out);

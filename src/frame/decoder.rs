@@ -233,6 +233,7 @@ impl Decoder {
         if self.burst.is_over(unit.len.max(unit.plain_len())) {
             self.gathered.shrink();
             self.output.held.shrink();
+            self.parser.free_scratch();
         }
         Ok(produced)
     }

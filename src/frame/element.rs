@@ -121,6 +121,10 @@ impl Element {
                     Some(len) => len,
                     None => fields.length(plain_len + MAX_EXCESS)?,
                 };
+                // Found now, so that no room is made for the plain bytes.
+                if kind.is_too_short(payload_len, plain_len) {
+                    return Err(Error::InvalidPayload { offset }.into());
+                }
                 Self::Block(Block {
                     kind,
                     plain_len,

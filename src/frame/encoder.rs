@@ -182,6 +182,7 @@ impl Encoder {
         if self.burst.is_over(len) {
             self.gathered.shrink();
             self.pending.shrink();
+            self.composer.free_scratch();
         }
     }
 }

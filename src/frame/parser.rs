@@ -31,6 +31,10 @@ impl Parser {
         self.place = Place::default();
     }
 
+    pub(super) fn free_scratch(&mut self) {
+        self.blocks.free_scratch();
+    }
+
     /// Carries on from `place`, which is a restart point or lies between streams.
     #[cfg(feature = "std")]
     pub(crate) fn start_at(&mut self, place: Place) -> Result<(), Error> {

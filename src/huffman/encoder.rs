@@ -61,6 +61,10 @@ impl BlockEncoder for Encoder {
         self.planner.restart();
     }
 
+    fn free_scratch(&mut self) {
+        self.writer.free_scratch();
+    }
+
     fn next_len(&mut self, plain: &[u8]) -> usize {
         self.planner.next_len(plain)
     }

@@ -9,10 +9,10 @@ use crate::samples::methods;
 use crate::{KIB, MIB, assert_within};
 
 /// Huffman, no block checksums, blocks of 1 MiB and spans of 16 MiB.
-const HEADER: &[u8] = b"\xF5HS\x01\x20\xEA";
+pub const HEADER: &[u8] = b"\xF5HS\x01\x20\xEA";
 
 /// 1 MiB of one byte. No block holds more, and none that holds so much is shorter.
-const RUN: &[u8] = b"\x01\x80\x80\x40x";
+pub const RUN: &[u8] = b"\x01\x80\x80\x40x";
 
 /// A decoder with room for 1 MiB of plain bytes. Buffers take a thirty-second more.
 const LARGEST_BLOCK: u64 = MIB + MIB / 32 + 16 * KIB;
@@ -36,10 +36,12 @@ fn claimed_lengths_reserve_nothing() {
     let (offset, huge) = (HEADER.len() as u64, b"\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\x01");
     let too_long = |limit| Error::BlockTooLong { offset, len: u64::MAX, limit };
     let cut = |len: u64| Error::Truncated { offset: offset + len };
-    let claims: [(&[&[u8]], _); 8] = [
+    let claims: [(&[&[u8]], _); 10] = [
         (&[b"\x00", huge], too_long(MIB)),
         (&[b"\x01", huge], too_long(MIB)),
         (&[b"\x09\x01", huge], too_long(257)),
+        (&[b"\x04\x80\x80\x40\x01\x00"], Error::InvalidPayload { offset }),
+        (&[b"\x08\x80\x80\x40\x01\x00"], Error::InvalidPayload { offset }),
         (&[b"\x71", huge], too_long(MIB)),
         (&[b"\x7F", huge, &[0; 4]], Error::LengthMismatch { offset, stated: u64::MAX, actual: 0 }),
         (&[b"\x00\x80\x80\x40", &[0; 100]], cut(104)),
@@ -53,6 +55,21 @@ fn claimed_lengths_reserve_nothing() {
         assert_within("a claim", peak, 16 * KIB);
         let one_shot = measure(|| assert_eq!(huffstream::decompress(&coded), Err(error)));
         assert!(one_shot.bytes_max <= 16 * KIB);
+    }
+}
+
+#[test]
+fn a_whole_block_takes_at_most_its_own_length_and_the_space_to_decode_it() {
+    for kind in 0..0x70 {
+        for payload in [&b"\x01\x02"[..], b"\x05\x02\x01a\x01b", b"\x05\x08\x08\x00\x00\x00"] {
+            let coded = [HEADER, &[kind], b"\x80\x80\x40", payload].concat();
+            let options = DecoderOptions::new().limit(100);
+            let (result, peak) = decode(&coded, &options);
+            assert!(result.is_err());
+            assert_within(&format!("kind {kind:#x}"), peak, 5 * MIB);
+            let one_shot = measure(|| drop(huffstream::decompress_with_options(&coded, options)));
+            assert_within("a block beyond the limit", one_shot.bytes_max, 16 * KIB);
+        }
     }
 }
 
@@ -88,16 +105,22 @@ fn a_limit_stops_a_bomb_early() {
     let usage = measure(|| {
         assert_eq!(huffstream::decompress_with_options(&bomb, options), Err(error));
     });
-    // The output is counted one and a half times while it grows.
-    assert_within("a bomb under a 2 MiB limit", usage.bytes_max, 3 * limit / 2 + LARGEST_BLOCK);
+    assert_within("a bomb under a 2 MiB limit", usage.bytes_max, LARGEST_BLOCK);
 }
 
 #[test]
-#[ignore = "fills 1 GiB of memory"]
-fn one_shot_decoding_stops_at_a_gibibyte() {
-    let error = huffstream::decompress(&[HEADER, &RUN.repeat(2000)].concat()).err();
-    let offset = (HEADER.len() + 1024 * RUN.len()) as u64;
-    assert_eq!(error, Some(Error::OutputLimit { offset, limit: 1 << 30 }));
+fn one_shot_decoding_stops_at_a_gibibyte_without_allocating_it() {
+    // A vector that doubles from these first two blocks on would ask for 2 GiB.
+    let start = [HEADER, b"\x01\xFF\xFF\x3Fx", b"\x01\x01x"].concat();
+    let bomb = [&start[..], &RUN.repeat(1100)].concat();
+    let offset = (start.len() + 1023 * RUN.len()) as u64;
+    let usage = measure(|| {
+        assert_eq!(
+            huffstream::decompress(&bomb).err(),
+            Some(Error::OutputLimit { offset, limit: 1 << 30 })
+        );
+    });
+    assert_within("a bomb under the default limit", usage.bytes_max, LARGEST_BLOCK);
 }
 
 /// A model cleared or a buffer allocated for each stream would take minutes, or show in the count.

@@ -8,7 +8,10 @@
 mod common;
 #[cfg(feature = "tokio")]
 mod connections;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod exhaustion;
 mod hostile;
+mod release;
 #[path = "../contract/samples.rs"]
 mod samples;
 mod usage;

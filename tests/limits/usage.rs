@@ -12,7 +12,7 @@ use crate::samples::{Setup, methods, mixed, text};
 use crate::{KIB, MIB, assert_within};
 
 /// What one side's model may take.
-fn model(setup: &Setup) -> u64 {
+pub fn model(setup: &Setup) -> u64 {
     match setup.name {
         "order 0" => 16 * KIB,
         "order 1" => 256 * KIB,
@@ -22,13 +22,13 @@ fn model(setup: &Setup) -> u64 {
 }
 
 /// A writer and the reader of its stream. The bytes between them are not counted.
-struct Pair {
+pub struct Pair {
     writer: HuffmanWriter<VecDeque<u8>>,
     reader: HuffmanReader<VecDeque<u8>>,
 }
 
 impl Pair {
-    fn new(setup: &Setup) -> Self {
+    pub fn new(setup: &Setup) -> Self {
         let mut wire = VecDeque::new();
         opt_out(|| wire.reserve(4 << 20));
         Self {
@@ -38,7 +38,7 @@ impl Pair {
     }
 
     /// Short writes and reads, so that neither side can do without its buffers.
-    fn pass(&mut self, message: &[u8]) {
+    pub fn pass(&mut self, message: &[u8]) {
         message.chunks(1000).for_each(|piece| self.writer.write_all(piece).unwrap());
         self.writer.flush().unwrap();
         std::mem::swap(self.writer.get_mut(), self.reader.get_mut());
@@ -52,7 +52,7 @@ impl Pair {
 }
 
 /// The heap that what `make` returns holds.
-fn held<T>(make: impl FnOnce() -> T) -> (T, u64) {
+pub fn held<T>(make: impl FnOnce() -> T) -> (T, u64) {
     let mut made = None;
     let bytes = measure(|| made = Some(make())).bytes_current;
     (made.unwrap(), bytes.try_into().unwrap())
@@ -69,8 +69,22 @@ fn pair_after(setup: &Setup, message: &[u8]) -> (Pair, u64) {
 #[test]
 fn a_pair_that_has_passed_a_short_message_is_small() {
     for setup in methods() {
-        let (_, bytes) = pair_after(&setup, &text(256, 1));
-        assert_within(&format!("{}, one message", setup.name), bytes, 24 * KIB + 2 * model(&setup));
+        for message in [text(256, 1), text(1024, 1), mixed(1024)] {
+            let (_, bytes) = pair_after(&setup, &message);
+            let what = format!("{}, a message of {}", setup.name, message.len());
+            assert_within(&what, bytes, 24 * KIB + 2 * model(&setup));
+        }
+    }
+}
+
+#[test]
+fn a_pair_grows_in_proportion_to_its_longest_message() {
+    for setup in methods() {
+        for len in (9..17).flat_map(|bits| [1 << bits, (1 << bits) * 8 / 7, 3 << (bits - 1)]) {
+            let bytes = [text(len, 1), mixed(len)].map(|message| pair_after(&setup, &message).1);
+            let limit = 24 * KIB + 20 * len as u64 + 2 * model(&setup);
+            assert_within(&format!("{}, {len}", setup.name), bytes[0].max(bytes[1]), limit);
+        }
     }
 }
 
@@ -151,6 +165,39 @@ fn whole_blocks_are_decoded_without_a_buffer() {
         assert_eq!(Decoder::new().decode(&coded, &mut output).unwrap().produced, plain.len());
     });
     assert_within("stored blocks, slice to slice", usage.bytes_max, 16 * KIB);
+}
+
+#[test]
+fn the_slice_functions_hold_no_copy_of_their_output() {
+    let plain = text(8 << 20, 3);
+    let (mut coded, mut output) = (vec![0; plain.len()], vec![0; plain.len()]);
+    let usage = measure(|| {
+        let len = huffstream::compress_into(&plain, &mut coded).unwrap();
+        coded.truncate(len);
+    });
+    assert_within("compress_into", usage.bytes_max, MIB);
+    let usage = measure(|| _ = huffstream::decompress_into(&coded, &mut output).unwrap());
+    assert_within("decompress_into", usage.bytes_max, 256 * KIB);
+    let usage = measure(|| _ = huffstream::decompress(&coded).unwrap());
+    assert_within("decompress", usage.bytes_max, plain.len() as u64 + 256 * KIB);
+    assert_eq!(measure(|| _ = huffstream::decompressed_len(&coded).unwrap()).count_total, 0);
+}
+
+#[test]
+fn a_seeking_reader_holds_one_span() {
+    use std::io::{Seek, SeekFrom};
+
+    let coded = huffstream::compress(&text(4 << 20, 3));
+    let (_, bytes) = held(|| {
+        let mut reader = huffstream::SeekableReader::new(io::Cursor::new(&coded));
+        for position in (0..4 * MIB / 5000).rev() {
+            reader.seek(SeekFrom::Start(5000 * position)).unwrap();
+            reader.read_exact(&mut [0; 5000]).unwrap();
+        }
+        io::copy(&mut reader, &mut io::sink()).unwrap();
+        reader
+    });
+    assert_within("a seeking reader", bytes, MIB + 640 * KIB);
 }
 
 #[test]

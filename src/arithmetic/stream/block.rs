@@ -34,6 +34,10 @@ impl BlockCoder {
         Self { model: ContextModel::new(order, backend), scratch: Scratch::default() }
     }
 
+    pub(crate) fn free_scratch(&mut self) {
+        self.scratch = Scratch::default();
+    }
+
     /// Returns the model to its initial state, in time proportional to the tables that it used.
     pub(crate) fn reset(&mut self) {
         self.model.reset();

@@ -36,6 +36,10 @@ impl BlockEncoder for Encoder {
         self.trial = Trial::None;
     }
 
+    fn free_scratch(&mut self) {
+        self.coder.free_scratch();
+    }
+
     fn next_len(&mut self, plain: &[u8]) -> usize {
         if self.trial == Trial::None && looks_like_noise(plain) {
             self.trial = Trial::Running;

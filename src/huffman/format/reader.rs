@@ -45,6 +45,10 @@ impl Reader {
         self.tables.trained = trained.map(|trained| trained.table().clone());
     }
 
+    pub(crate) fn free_scratch(&mut self) {
+        (self.sliced_scratch, self.nesting) = Default::default();
+    }
+
     /// Fills `plain`, which is not empty, from the whole of `payload`.
     #[inline]
     pub(crate) fn block(

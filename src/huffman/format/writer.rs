@@ -26,6 +26,10 @@ impl Writer {
         }
     }
 
+    pub(in crate::huffman) fn free_scratch(&mut self) {
+        (self.sliced_scratch, self.nesting) = Default::default();
+    }
+
     /// Writes `plain` in the code of `table`, which has all its bytes. Gives the kind and the
     /// payload's length, or `None` if it does not fit.
     pub(in crate::huffman) fn code_words(

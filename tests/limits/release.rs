@@ -1,0 +1,68 @@
+//! Memory is given back: after a burst, and on drop.
+
+use crate::samples::{methods, mixed, text};
+use crate::usage::{Pair, held, model};
+use crate::{KIB, assert_within};
+
+#[test]
+fn a_pair_shrinks_again_after_a_burst() {
+    let (burst, ping) = (mixed(1 << 20), text(20, 1));
+    for setup in methods() {
+        let (_, bytes) = held(|| {
+            let mut pair = Pair::new(&setup);
+            pair.pass(&burst);
+            (0..256).for_each(|_| pair.pass(&ping));
+            pair
+        });
+        assert_within(
+            &format!("{}, after a burst", setup.name),
+            bytes,
+            24 * KIB + 2 * model(&setup),
+        );
+    }
+}
+
+#[cfg(feature = "codec")]
+#[test]
+fn a_codec_and_its_write_buffer_let_go_of_the_longest_message() {
+    use bytes::{Bytes, BytesMut};
+    use tokio_util::codec::{Decoder, Encoder};
+
+    let ping = Bytes::from("ping");
+    for long in [100 << 10, 8 << 20].map(|len| Bytes::from(mixed(len))) {
+        let (_, bytes) = held(|| {
+            let (mut codec, mut wire) = (huffstream::codec::HuffmanCodec::new(), BytesMut::new());
+            for message in [&long].into_iter().chain([&ping; 300]) {
+                codec.encode(message.clone(), &mut wire).unwrap();
+                assert!(codec.decode(&mut wire).unwrap().unwrap() == message);
+            }
+            (codec, wire)
+        });
+        assert_within(&format!("a codec after {} bytes", long.len()), bytes, 24 * KIB);
+    }
+}
+
+#[cfg(feature = "parallel")]
+#[test]
+fn a_parallel_adapter_frees_its_buffers_while_the_rayon_pool_is_busy() {
+    use std::io::{self, Read, Write};
+
+    use huffstream::{ParallelReader, ParallelWriter};
+
+    let (plain, threads) = (mixed(8 << 20), 2.try_into().unwrap());
+    let coded = huffstream::compress(&plain);
+    // The pool's only thread is in this closure, so the workers that it spawns never start.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let ((), bytes) = held(|| {
+            let reader = ParallelReader::with_options(&coded[..], <_>::default(), threads);
+            io::copy(&mut reader.take(4 << 20), &mut io::sink()).unwrap();
+        });
+        assert_within("a dropped reader", bytes, KIB);
+        let ((), bytes) = held(|| {
+            let mut writer = ParallelWriter::with_options(io::sink(), <_>::default(), threads);
+            writer.write_all(&plain).unwrap();
+            writer.abort();
+        });
+        assert_within("an aborted writer", bytes, KIB);
+    });
+}
