@@ -1,8 +1,8 @@
 //! Reads a compressed section, and then the plain data that follows it on the same reader.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
-use huffstream::{DecoderOptions, HuffmanReader, HuffmanWriter};
+use huffstream::{HuffmanWriter, bufread};
 
 fn main() -> io::Result<()> {
     let body = "a compressed section, ".repeat(100);
@@ -11,13 +11,11 @@ fn main() -> io::Result<()> {
     let mut file = writer.finish()?;
     file.write_all(b"a plain trailer")?;
 
-    let options = DecoderOptions::new().single_stream(true);
-    let mut reader = HuffmanReader::with_options(&file[..], options);
-    assert_eq!(io::read_to_string(&mut reader)?, body);
-    println!("the section ends at byte {}", reader.total_in());
+    let mut source = &file[..];
+    let mut section = bufread::HuffmanReader::new(&mut source);
+    assert_eq!(io::read_to_string(&mut section)?, body);
+    println!("the section ends at byte {}", section.total_in());
 
-    // The reader has read beyond the end mark, and gives those bytes back.
-    let (source, read_ahead) = reader.into_parts();
-    assert_eq!(io::read_to_string(read_ahead.chain(source))?, "a plain trailer");
+    assert_eq!(io::read_to_string(source)?, "a plain trailer");
     Ok(())
 }

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 
 use huffstream::{
-    DecoderOptions, DecompressWriter, Encoder, EncoderOptions, Error, Flush, HuffmanDuplex,
-    HuffmanReader, HuffmanWriter, Status,
+    CompressReader, DecoderOptions, DecompressWriter, Encoder, EncoderOptions, Error, Flush,
+    HuffmanDuplex, HuffmanReader, HuffmanWriter, Status, bufread,
 };
 
 use crate::samples::{Setup, methods};
@@ -37,6 +37,14 @@ pub trait Reader: BufRead {
     fn reset(&mut self, _wire: Wire) -> Option<Wire> {
         None
     }
+}
+
+/// A reader that compresses.
+pub trait Compressor: BufRead {
+    fn flushing_on_pause(self: Box<Self>) -> Box<dyn Compressor>;
+    /// Bytes in and bytes out.
+    fn totals(&self) -> (u64, u64);
+    fn reset(&mut self, wire: Wire) -> Wire;
 }
 
 macro_rules! impl_writer {
@@ -107,6 +115,30 @@ impl Reader for HuffmanDuplex<Wire> {
     }
 }
 
+impl Reader for bufread::HuffmanReader<BufReader<Wire>> {
+    fn read_ahead(self: Box<Self>) -> Vec<u8> {
+        self.into_inner().buffer().to_vec()
+    }
+    fn totals(&self) -> (u64, u64) {
+        (self.total_in(), self.total_out())
+    }
+    fn reset(&mut self, wire: Wire) -> Option<Wire> {
+        Some(self.reset(BufReader::new(wire)).into_inner())
+    }
+}
+
+impl Compressor for CompressReader<Wire> {
+    fn flushing_on_pause(self: Box<Self>) -> Box<dyn Compressor> {
+        Box::new(self.flush_on_pause(true))
+    }
+    fn totals(&self) -> (u64, u64) {
+        (self.total_in(), self.total_out())
+    }
+    fn reset(&mut self, wire: Wire) -> Wire {
+        self.reset(wire)
+    }
+}
+
 /// A `DecompressWriter` that is fed on demand, so that it can be held to a reader's promises.
 struct Pushed {
     source: BufReader<Wire>,
@@ -167,8 +199,8 @@ pub struct Case<Options, Adapter: ?Sized> {
 
 type Open<Options, Adapter> = fn(Wire, Options) -> Box<Adapter>;
 
-impl Case<EncoderOptions, dyn Writer> {
-    pub fn open(&self, wire: &Wire) -> Box<dyn Writer> {
+impl<Adapter: ?Sized> Case<EncoderOptions, Adapter> {
+    pub fn open(&self, wire: &Wire) -> Box<Adapter> {
         (self.open_with)(wire.clone(), self.setup.encoder.clone())
     }
 
@@ -183,7 +215,7 @@ impl Case<DecoderOptions, dyn Reader> {
     }
 
     pub fn is_single_stream(&self) -> bool {
-        self.adapter.ends_with("Duplex")
+        self.adapter.ends_with("Duplex") || self.adapter.starts_with("bufread")
     }
 }
 
@@ -220,6 +252,9 @@ pub fn readers() -> impl Iterator<Item = Case<DecoderOptions, dyn Reader>> {
             let silent = EncoderOptions::new().finish_on_drop(false);
             Box::new(HuffmanDuplex::with_options(wire, silent, options))
         }),
+        ("bufread::HuffmanReader", |wire, options| {
+            Box::new(bufread::HuffmanReader::with_options(BufReader::new(wire), options))
+        }),
         ("DecompressWriter", |wire, options| {
             let writer = DecompressWriter::with_options(VecDeque::new(), options);
             Box::new(Pushed { source: BufReader::new(wire), writer })
@@ -232,6 +267,15 @@ pub fn readers() -> impl Iterator<Item = Case<DecoderOptions, dyn Reader>> {
         ("tokio::HuffmanReader", crate::polled::reader),
         #[cfg(feature = "tokio")]
         ("tokio::HuffmanDuplex", crate::polled::duplex_reader),
+    ];
+    cases(ALL)
+}
+
+pub fn compressors() -> impl Iterator<Item = Case<EncoderOptions, dyn Compressor>> {
+    const ALL: &[(&str, Open<EncoderOptions, dyn Compressor>)] = &[
+        ("CompressReader", |wire, options| Box::new(CompressReader::with_options(wire, options))),
+        #[cfg(feature = "tokio")]
+        ("tokio::CompressReader", crate::polled::compressor),
     ];
     cases(ALL)
 }

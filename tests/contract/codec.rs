@@ -128,6 +128,40 @@ fn an_end_mark_does_not_stop_it_even_in_single_stream_mode() {
 }
 
 #[test]
+fn a_file_of_messages_can_be_appended_to_with_any_method() {
+    let setups: Vec<_> = setups().collect();
+    let file: Vec<_> =
+        setups.iter().flat_map(|setup| pieces(setup, &short_messages())).flatten().collect();
+    let expected: Vec<_> = setups.iter().flat_map(|_| short_messages()).collect();
+    let with_table = setups.iter().find(|setup| setup.name == "Huffman, trained").unwrap();
+    for size in [1, 5, file.len()] {
+        assert_eq!(decode(&mut codec(with_table), file.chunks(size)), (expected.clone(), None));
+    }
+}
+
+#[test]
+fn a_new_header_inside_a_message_is_an_error() {
+    for setup in setups() {
+        // The first block of a longer message.
+        let torn = setup.pieces(&[text(BLOCK, 1)]).remove(0);
+        let appended = pieces(&setup, &short_messages()).concat();
+        let (messages, error) = decode(&mut codec(&setup), [&torn[..], &appended]);
+        assert_eq!((messages.len(), error.unwrap().offset()), (0, torn.len() as u64));
+    }
+}
+
+#[cfg(feature = "arithmetic")]
+#[test]
+fn a_peer_cannot_switch_to_a_method_that_is_refused() {
+    let (huffman, order_two) = (setups().next().unwrap(), setups().last().unwrap());
+    let [first, second] =
+        [&huffman, &order_two].map(|setup| pieces(setup, &short_messages()).concat());
+    let mut codec = codec(&Setup { decoder: huffman.decoder.arithmetic(false), ..huffman });
+    let refusal = Error::ArithmeticRefused { offset: first.len() as u64 };
+    assert_eq!(decode(&mut codec, [&first[..], &second]), (short_messages(), Some(refusal)));
+}
+
+#[test]
 fn refusing_to_send_a_message_changes_nothing() {
     let messages = [text(100, 2), text(100, 3)];
     for setup in setups() {

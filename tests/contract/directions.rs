@@ -1,24 +1,23 @@
-//! What only `CompressReader`, `DecompressWriter` and the duplex promise.
+//! What only the compressing readers, `DecompressWriter`, the `BufRead` reader and the duplex promise.
 
-use std::io::{BufRead, ErrorKind, Read, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 
-use huffstream::{CompressReader, DecompressWriter, HuffmanDuplex};
+use huffstream::{DecompressWriter, EncoderOptions, HuffmanDuplex, HuffmanReader, bufread};
 
-use crate::adapters::{BLOCK, SPAN, outcome, setups, truncated_at, typed};
+use crate::adapters::{BLOCK, SPAN, compressors, outcome, setups, truncated_at, typed};
 use crate::samples::{mixed, text};
 use crate::wire::{Wire, read_retrying, retry, write_retrying};
 
 #[test]
 fn a_compressing_reader_yields_the_writers_stream_however_it_is_read() {
-    for setup in setups() {
-        let mut reader = CompressReader::with_options(Wire::default(), setup.encoder.clone());
+    for case in compressors() {
+        let mut reader = case.open(&Wire::default());
         for plain in [vec![], vec![1], mixed(BLOCK), mixed(2 * SPAN + 900)] {
-            let coded = setup.compress(&plain);
+            let coded = case.setup.compress(&plain);
             for (pace, size) in [(1, BLOCK), (700, 1), (usize::MAX, 3 * SPAN)] {
                 reader.reset(Wire::holding(&plain).paced(pace).flaky());
                 assert_eq!(read_retrying(&mut reader, size), coded);
-                let totals = (reader.total_in() as usize, reader.total_out() as usize);
-                assert_eq!(totals, (plain.len(), coded.len()));
+                assert_eq!(reader.totals(), (plain.len() as u64, coded.len() as u64));
             }
         }
     }
@@ -27,28 +26,73 @@ fn a_compressing_reader_yields_the_writers_stream_however_it_is_read() {
 #[test]
 fn a_compressing_reader_fills_long_blocks_from_short_reads() {
     let plain = mixed(300_000);
-    let mut reader = CompressReader::new(Wire::holding(&plain).paced(5000));
-    assert!(outcome(&mut reader) == (huffstream::compress(&plain), None));
+    for case in compressors().filter(|case| case.setup.name == "Huffman") {
+        let mut reader = (case.open_with)(Wire::holding(&plain).paced(5000), EncoderOptions::new());
+        assert!(outcome(&mut reader) == (huffstream::compress(&plain), None));
+    }
 }
 
 #[test]
 fn a_compressing_reader_touches_its_source_only_when_it_must() {
-    let wire = Wire::holding(b"hello");
-    let mut reader = CompressReader::new(wire.clone());
-    assert_eq!((reader.read(&mut []).unwrap(), wire.state().calls), (0, 0));
-    let held = reader.fill_buf().unwrap().to_vec();
-    wire.fail_with(Some(ErrorKind::BrokenPipe));
-    assert_eq!(outcome(&mut reader), (held, None));
+    for case in compressors() {
+        let wire = Wire::holding(b"hello");
+        let mut reader = case.open(&wire);
+        assert_eq!((reader.read(&mut []).unwrap(), wire.state().calls), (0, 0));
+        let held = reader.fill_buf().unwrap().to_vec();
+        wire.fail_with(Some(ErrorKind::BrokenPipe));
+        assert_eq!(outcome(&mut reader), (held, None));
+    }
 }
 
 #[test]
 fn a_source_that_fails_leaves_the_stream_unfinished() {
-    let wire = Wire::holding(&text(300_000, 1));
-    wire.state().open = true;
-    let mut coded = Vec::new();
-    let error = CompressReader::new(wire).read_to_end(&mut coded).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::WouldBlock);
-    assert_eq!(huffstream::decompress(&coded), Err(truncated_at(coded.len())));
+    for case in compressors() {
+        let wire = Wire::holding(&text(SPAN + 900, 1));
+        wire.state().open = true;
+        let mut coded = Vec::new();
+        let error = case.open(&wire).read_to_end(&mut coded).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::WouldBlock);
+        assert_eq!(case.setup.decompress(&coded), Err(truncated_at(coded.len())));
+    }
+}
+
+#[test]
+fn with_flush_on_pause_each_event_arrives_while_the_source_stays_open() {
+    let events = [text(22, 1), text(22, 2), vec![], text(SPAN + 5, 3), vec![1]];
+    for case in compressors() {
+        let wire = Wire::default();
+        wire.state().open = true;
+        let body = case.open(&wire).flushing_on_pause();
+        let mut peer = HuffmanReader::with_options(body, case.setup.decoder);
+        for event in &events {
+            wire.state().incoming.extend(event);
+            let mut arrived = Vec::new();
+            assert_eq!(peer.read_to_end(&mut arrived).unwrap_err().kind(), ErrorKind::WouldBlock);
+            assert_eq!(&arrived, event);
+        }
+        wire.state().open = false;
+        assert_eq!(outcome(&mut peer), (vec![], None));
+    }
+}
+
+#[test]
+fn a_buffered_source_is_consumed_exactly_through_each_end_mark() {
+    let records = [text(SPAN + 9, 1), vec![], text(40, 2)];
+    for setup in setups() {
+        let file =
+            records.each_ref().map(|record| [setup.compress(record), b"\0\n".to_vec()].concat());
+        for capacity in [1, 7, 4 * SPAN] {
+            let mut source = BufReader::with_capacity(capacity, Wire::holding(&file.concat()));
+            for record in &records {
+                let mut reader =
+                    bufread::HuffmanReader::with_options(&mut source, setup.decoder.clone());
+                assert_eq!(outcome(&mut reader), (record.clone(), None));
+                let mut line = String::new();
+                source.read_line(&mut line).unwrap();
+                assert_eq!(line, "\0\n");
+            }
+        }
+    }
 }
 
 #[test]
@@ -78,6 +122,11 @@ fn a_decompressing_writer_reports_a_cut_and_a_full_inner_writer() {
     let mut writer = DecompressWriter::new(Wire::default().paced(0));
     writer.write_all(&block).unwrap();
     assert_eq!(writer.flush().unwrap_err().kind(), ErrorKind::WriteZero);
+
+    wire.state().late_fault = Some(ErrorKind::StorageFull);
+    let mut writer = DecompressWriter::new(wire);
+    writer.write_all(&huffstream::compress(b"hello")).unwrap();
+    assert_eq!(writer.finish().unwrap_err().kind(), ErrorKind::StorageFull);
 }
 
 #[test]
@@ -113,7 +162,7 @@ fn reading_a_duplex_never_flushes_it() {
 #[cfg(feature = "arithmetic")]
 #[test]
 fn an_arithmetic_writer_defaults_to_order_one() {
-    use huffstream::{ArithmeticWriter, EncoderOptions, Method, Order};
+    use huffstream::{ArithmeticWriter, Method, Order};
 
     let options = EncoderOptions::new().method(Method::Arithmetic(Order::One));
     let coded = ArithmeticWriter::new(Vec::new()).finish().unwrap();

@@ -60,6 +60,28 @@ fn a_method_that_is_compiled_out_is_named() {
     assert_refused(b"\xF5HS\x01\x12\x00", Error::ArithmeticDisabled { offset: 0 });
 }
 
+#[cfg(feature = "arithmetic")]
+#[test]
+fn the_arithmetic_method_can_be_refused_at_its_header() {
+    let options = DecoderOptions::new().arithmetic(false);
+    for setup in crate::adapters::setups() {
+        let (coded, options) = (setup.compress(b"hello"), setup.decoder.arithmetic(false));
+        if setup.name.starts_with("order") {
+            assert_refused_with(
+                &coded[..HEADER.len()],
+                &options,
+                &Error::ArithmeticRefused { offset: 0 },
+            );
+        } else {
+            assert_eq!(huffstream::decompress_with_options(&coded, options).unwrap(), b"hello");
+        }
+    }
+    let first = huffstream::compress(b"hello");
+    let result =
+        huffstream::decompress_with_options(&[&first[..], b"\xF5HS\x01\x13\x00"].concat(), options);
+    assert_eq!(result, Err(Error::ArithmeticRefused { offset: first.len() as u64 }));
+}
+
 #[test]
 fn a_block_says_what_is_wrong_with_it() {
     let offset = HEADER.len() as u64 + 3;

@@ -1,11 +1,11 @@
 //! Long streams, small stacks, and the traits that every adapter has.
 
 use std::fmt::Debug;
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 
 use huffstream::{
     Backend, CompressReader, Decoder, DecompressWriter, Encoder, EncoderOptions, HuffmanDuplex,
-    HuffmanReader, HuffmanWriter,
+    HuffmanReader, HuffmanWriter, bufread,
 };
 
 use crate::adapters::{outcome, readers, truncated_at, typed, writers};
@@ -120,6 +120,7 @@ fn adapters_cross_threads_and_do_not_print_their_buffers() {
     assert_well_behaved(&loaded(HuffmanDuplex::new(io::empty()), &plain));
     assert_well_behaved(&loaded(DecompressWriter::new(io::sink()), &coded[..1000]));
     assert_well_behaved(&filled(HuffmanReader::new(source(&coded))));
+    assert_well_behaved(&filled(bufread::HuffmanReader::new(BufReader::new(source(&coded)))));
     assert_well_behaved(&filled(CompressReader::new(source(&plain))));
     #[cfg(feature = "arithmetic")]
     assert_well_behaved(&loaded(huffstream::ArithmeticWriter::new(io::sink()), &plain));
@@ -132,6 +133,7 @@ fn adapters_cross_threads_and_do_not_print_their_buffers() {
     {
         assert_well_behaved(&huffstream::tokio::HuffmanWriter::new(tokio::io::sink()));
         assert_well_behaved(&huffstream::tokio::HuffmanReader::new(tokio::io::empty()));
+        assert_well_behaved(&huffstream::tokio::CompressReader::new(tokio::io::empty()));
         assert_well_behaved(&huffstream::tokio::HuffmanDuplex::new(tokio::io::empty()));
     }
     #[cfg(feature = "codec")]

@@ -9,13 +9,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Wake, Waker};
 
-use huffstream::tokio::{HuffmanDuplex, HuffmanReader, HuffmanWriter};
+use huffstream::tokio::{CompressReader, HuffmanDuplex, HuffmanReader, HuffmanWriter};
 use huffstream::{DecoderOptions, EncoderOptions};
 use tokio::io::{
     AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf,
 };
 
-use crate::adapters::{Reader, Writer};
+use crate::adapters::{Compressor, Reader, Writer};
 use crate::wire::Wire;
 
 #[derive(Default)]
@@ -83,8 +83,9 @@ impl AsyncWrite for Wire {
         self.poll(cx, Write::flush(&mut self.clone()))
     }
 
-    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.as_mut().poll_flush(cx).map_ok(|()| self.state().shutdowns += 1)
+    /// Like tokio's `Stdout`, it does not flush.
+    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.poll(cx, self.call(0).map(drop)).map_ok(|()| self.state().shutdowns += 1)
     }
 }
 
@@ -104,6 +105,10 @@ pub fn reader(wire: Wire, options: DecoderOptions) -> Box<dyn Reader> {
 
 pub fn duplex_reader(wire: Wire, options: DecoderOptions) -> Box<dyn Reader> {
     Box::new(Polled(HuffmanDuplex::with_options(wire, EncoderOptions::new(), options)))
+}
+
+pub fn compressor(wire: Wire, options: EncoderOptions) -> Box<dyn Compressor> {
+    Box::new(Polled(CompressReader::with_options(wire, options)))
 }
 
 impl<T: AsyncWrite + Unpin> Write for Polled<T> {
@@ -175,5 +180,17 @@ impl Reader for Polled<HuffmanDuplex<Wire>> {
     }
     fn totals(&self) -> (u64, u64) {
         (self.0.decoder().total_in(), self.0.decoder().total_out())
+    }
+}
+
+impl Compressor for Polled<CompressReader<Wire>> {
+    fn flushing_on_pause(self: Box<Self>) -> Box<dyn Compressor> {
+        Box::new(Polled(self.0.flush_on_pause(true)))
+    }
+    fn totals(&self) -> (u64, u64) {
+        (self.0.total_in(), self.0.total_out())
+    }
+    fn reset(&mut self, wire: Wire) -> Wire {
+        self.0.reset(wire)
     }
 }

@@ -1,9 +1,10 @@
 //! What only the async adapters promise.
 
+use std::io::ErrorKind;
 use std::pin::pin;
 
 use huffstream::EncoderOptions;
-use huffstream::tokio::{HuffmanDuplex, HuffmanReader, HuffmanWriter};
+use huffstream::tokio::{CompressReader, HuffmanDuplex, HuffmanReader, HuffmanWriter};
 use tokio::io::{AsyncReadExt, AsyncWrite, AsyncWriteExt, BufWriter};
 
 use crate::adapters::{SPAN, setups};
@@ -40,6 +41,18 @@ fn shutdown_finishes_once_in_any_mix_with_flush() {
 }
 
 #[test]
+fn shutdown_reports_a_write_that_fails_only_at_the_flush() {
+    let wire = Wire::default();
+    wire.state().late_fault = Some(ErrorKind::StorageFull);
+    let writers: [Box<dyn AsyncWrite + Unpin>; 2] =
+        [Box::new(HuffmanWriter::new(wire.clone())), Box::new(HuffmanDuplex::new(wire))];
+    for mut writer in writers {
+        attempt(writer.write_all(b"hello")).unwrap();
+        assert_eq!(attempt(writer.shutdown()).unwrap_err().kind(), ErrorKind::StorageFull);
+    }
+}
+
+#[test]
 fn finish_flushes_the_inner_writer_and_leaves_it_open() {
     let wire = Wire::default();
     let mut writer = HuffmanWriter::new(BufWriter::new(wire.clone()));
@@ -71,6 +84,13 @@ fn bulk_work_on_streams_that_are_always_ready_gives_way_to_other_tasks() {
     let mut reader = HuffmanReader::new(&writer.get_ref()[..]);
     let (result, yields) = run(reader.read_to_end(&mut Vec::new()));
     assert!(result.unwrap() == plain.len() && yields >= 15, "{yields}");
+
+    // Giving way is no pause of the source, so it must not end a block.
+    let (mut reader, mut coded) =
+        (CompressReader::new(&plain[..]).flush_on_pause(true), Vec::new());
+    let (result, yields) = run(reader.read_to_end(&mut coded));
+    assert!(result.is_ok() && yields >= 15, "{yields}");
+    assert_eq!(coded, huffstream::compress(&plain));
 }
 
 #[test]

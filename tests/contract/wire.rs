@@ -17,6 +17,8 @@ pub struct State {
     pub sent: Vec<u8>,
     /// How much of `sent` has been flushed.
     pub flushed: usize,
+    /// What a flush fails with: the error of a write that only seemed to succeed.
+    pub late_fault: Option<ErrorKind>,
     pub calls: usize,
     /// The most bytes that one call moves.
     pub pace: Option<usize>,
@@ -62,7 +64,7 @@ impl Wire {
     }
 
     /// Counts a call for `len` bytes, and says how many it may move.
-    fn call(&self, len: usize) -> io::Result<(MutexGuard<'_, State>, usize)> {
+    pub fn call(&self, len: usize) -> io::Result<(MutexGuard<'_, State>, usize)> {
         let mut state = self.state();
         let turn = state.calls % state.faults.len().max(1);
         state.calls += 1;
@@ -92,6 +94,9 @@ impl Write for Wire {
 
     fn flush(&mut self) -> io::Result<()> {
         let (mut state, _) = self.call(0)?;
+        if let Some(kind) = state.late_fault {
+            return Err(kind.into());
+        }
         state.flushed = state.sent.len();
         Ok(())
     }

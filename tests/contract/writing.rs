@@ -170,6 +170,18 @@ fn finish_returns_the_inner_writer_or_its_error() {
 }
 
 #[test]
+fn finishing_reports_a_write_that_fails_only_at_the_flush() {
+    for case in writers() {
+        let wire = Wire::default();
+        wire.state().late_fault = Some(ErrorKind::StorageFull);
+        let mut writer = case.open(&wire);
+        assert_eq!(writer.try_finish().unwrap_err().kind(), ErrorKind::StorageFull);
+        assert!(writer.reset(Wire::default()).is_none_or(|reset| reset.is_err()));
+        assert!(writer.finish().is_none_or(|finished| finished.is_err()));
+    }
+}
+
+#[test]
 fn reset_finishes_one_stream_and_starts_the_next_afresh() {
     let plain = text(SPAN + 500, 5);
     for case in writers() {

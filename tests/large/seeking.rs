@@ -103,6 +103,56 @@ fn a_seek_gets_past_damage() {
 }
 
 #[test]
+fn only_an_index_gets_a_seek_past_a_damaged_head() {
+    let plain = noise(8 * KIB);
+    for index in [false, true] {
+        let mut coded = compress_with_options(&plain, indexed().index(index));
+        // The tag of the first block.
+        coded[6] = 0x6F;
+        let mut reader = open(&coded, DecoderOptions::new());
+        reader.seek(SeekFrom::Start(2048)).unwrap();
+        let expected = match index {
+            true => (plain[2 * KIB..].to_vec(), None),
+            false => (vec![], Some(Error::UnknownBlockKind { offset: 6, kind: 0x6F })),
+        };
+        assert_eq!(outcome(&mut reader), expected);
+    }
+}
+
+#[test]
+fn stepping_backwards_reads_little_more_than_stepping_forwards() {
+    let plain = mixed(3 * MIB);
+    for index in [false, true] {
+        let coded = compress_with_options(&plain, EncoderOptions::new().index(index));
+        let read_for = |positions: &mut dyn Iterator<Item = usize>| {
+            let mut reader = open(&coded, DecoderOptions::new());
+            for position in positions {
+                // A seek that no read follows must not cost what is held.
+                reader.seek(SeekFrom::Start(u64::MAX)).unwrap();
+                reader.seek(SeekFrom::Start(position as u64)).unwrap();
+                assert_eq!(read_some(&mut reader, 4096), plain[position..][..4096]);
+            }
+            reader.get_ref().read
+        };
+        // Some steps straddle a restart point.
+        let mut positions = (MIB / 2 + 100..5 * MIB / 2).step_by(4096);
+        let backwards = read_for(&mut positions.clone().rev());
+        let forwards = read_for(&mut positions);
+        assert!(forwards < coded.len() && backwards < 2 * forwards, "{backwards} {forwards}");
+    }
+}
+
+#[cfg(feature = "arithmetic")]
+#[test]
+fn a_seek_does_not_get_round_a_refused_method() {
+    let options = indexed().method(Method::Arithmetic(huffstream::Order::Zero));
+    let coded = compress_with_options(&mixed(8 * KIB), options);
+    let mut reader = open(&coded, DecoderOptions::new().arithmetic(false));
+    reader.seek(SeekFrom::Start(5000)).unwrap();
+    assert_eq!(outcome(&mut reader), (vec![], Some(Error::ArithmeticRefused { offset: 0 })));
+}
+
+#[test]
 fn every_truncation_is_noticed_from_the_end() {
     let coded = compress_with_options(&mixed(15_000)[9000..], indexed());
     for len in 0..coded.len() {
