@@ -1,12 +1,7 @@
-"""What the benchmarks share: timing by turns, real weights, and tables."""
+"""What the benchmarks share: timing by turns, and tables."""
 
-import json
-import struct
 import time
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
-
-import numpy as np
 
 #: Measures something, and returns its seconds.
 Timer = Callable[[], float]
@@ -27,15 +22,6 @@ def race(timers: Mapping[str, Timer], rounds: int) -> dict[str, float]:
     """Each one's best time. They take turns, so that a slow spell of the machine hits them all."""
     times = [{name: measure() for name, measure in timers.items()} for _ in range(rounds)]
     return {name: min(each[name] for each in times) for name in timers}
-
-
-def weights(path: Path) -> np.ndarray:
-    """All the 32-bit floats of a safetensors file, one tensor after another."""
-    content = path.read_bytes()
-    start = 8 + struct.unpack_from("<Q", content)[0]
-    tensors = json.loads(content[8:start]).values()
-    spans = sorted(tensor["data_offsets"] for tensor in tensors if tensor.get("dtype") == "F32")
-    return np.frombuffer(b"".join(content[start + a : start + b] for a, b in spans), "<f4")
 
 
 def print_row(cells: Iterable[object]) -> None:
