@@ -5,9 +5,9 @@ use crate::options::MAX_SPAN;
 /// Lets the first search try every block of a damaged span, however few coded bytes they have.
 const INITIAL_CREDIT: u64 = 2 * MAX_SPAN as u64;
 
-/// The bytes that may be decoded for each byte of input. A real block is tried under up to nine
+/// The bytes that may be decoded for each byte of input. A real block is tried under up to six
 /// headers, and garbage that looks like a block adds to that.
-const CREDIT_PER_INPUT_BYTE: u64 = 32;
+const CREDIT_PER_INPUT_BYTE: u64 = 16;
 
 /// The same for each byte of output, which pays for blocks that are far shorter coded than plain.
 const CREDIT_PER_OUTPUT_BYTE: u64 = 2;

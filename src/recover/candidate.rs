@@ -6,7 +6,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::budget::Budget;
 use super::position;
-use super::scanner::{Entry, Scanner};
+use super::scanner::{Entry, Scanner, as_if_ending_at};
 use super::window::Window;
 use crate::Error;
 use crate::frame::{CHECK_LEN, Content, Element, INDEX, INDEX_ENTRIES, Place, Stream, Unit};
@@ -62,9 +62,11 @@ pub(super) fn locate(
         return Ok(None);
     };
     let position = match element {
-        Element::End { plain_len, .. } => {
-            let stream = Some(Stream { position: plain_len, ..stream });
-            try_at(scanner, Place { stream, ..guess })?.ok().map(|_| plain_len)
+        Element::End { plain_len, coded_len } => {
+            let place = Place { stream: Some(Stream { position: plain_len, ..stream }), ..guess };
+            let judged = coded_len.map_or(place, |len| as_if_ending_at(len, &place, unit));
+            let coded = scanner.window.body(&place, unit)?;
+            coded.and_then(|coded| judged.verify(unit, coded)).ok().map(|_| plain_len)
         }
         Element::Skippable { kind: INDEX, payload_len } => {
             locate_index(scanner, guess, unit, payload_len)?
@@ -104,7 +106,8 @@ fn locate_index(
     let payload = &coded[unit.len - CHECK_LEN - payload_len..][..payload_len];
     let entries = payload.chunks_exact(ENTRY_LEN).map(LittleEndian::read_u64);
     let bounded = [0].into_iter().chain(entries).chain([guess.offset - stream.start]);
-    if payload_len > ENTRY_LEN * INDEX_ENTRIES || !bounded.is_sorted_by(|a, b| a < b) {
+    let is_sized = (ENTRY_LEN..=ENTRY_LEN * INDEX_ENTRIES).contains(&payload_len);
+    if !is_sized || !bounded.is_sorted_by(|a, b| a < b) {
         return Ok(None);
     }
     let length = solve(scanner, guess, unit.len - CHECK_LEN, 0)?;
@@ -122,17 +125,13 @@ fn solve(
     covered: usize,
     lowest_bit: u32,
 ) -> io::Result<Option<u64>> {
-    let difference = match try_at(scanner, guess)? {
+    scanner.start_at(Entry { place: guess, checks_coded_len: false })?;
+    let difference = match scanner.step()? {
         Ok(_) => 0,
         Err(Error::ChecksumMismatch { stored, computed, .. }) => stored ^ computed,
         Err(_) => return Ok(None),
     };
     Ok(guess.stream.map(|it| position::solve(it.position, difference, covered, lowest_bit)))
-}
-
-fn try_at(scanner: &mut Scanner<'_>, place: Place) -> io::Result<Result<Unit, Error>> {
-    scanner.start_at(Entry { place, checks_coded_len: false })?;
-    scanner.step()
 }
 
 /// Whether [`FOLLOWING_HEADS`] follow `unit`, or fewer and then the end of the stream or the input.

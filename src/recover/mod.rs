@@ -5,6 +5,7 @@
 
 mod budget;
 mod candidate;
+mod chain;
 mod position;
 mod scanner;
 mod search;
@@ -90,7 +91,7 @@ fn decode_all(
         let cause = match scanner.step()? {
             Ok(unit) => {
                 if let Content::Element(Element::Block(_)) = unit.content {
-                    after_stored = search::is_stored(&unit);
+                    after_stored = chain::is_stored(&unit);
                 }
                 output.write(scanner.plain(&unit), place.offset)?;
                 continue;

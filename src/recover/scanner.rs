@@ -73,8 +73,9 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// Where the end `mark` at `place` would lie in a stream of `coded_len` bytes.
-fn as_if_ending_at(coded_len: u64, place: &Place, mark: &Unit) -> Place {
+/// Where the end `mark` at `place` would lie in a stream of `coded_len` bytes. Verified there, it is
+/// judged by its check and its plain length alone.
+pub(super) fn as_if_ending_at(coded_len: u64, place: &Place, mark: &Unit) -> Place {
     let stream = place.stream.map(|stream| Stream { start: 0, ..stream });
     Place { stream, offset: coded_len.saturating_sub(mark.len as u64) }
 }

@@ -14,6 +14,7 @@ use std::vec::Vec;
 
 use super::budget::Budget;
 use super::candidate::{self, Candidate};
+use super::chain::Chain;
 use super::scanner::{Entry, Scanner};
 use crate::block::MAX_EXCESS;
 use crate::frame::{Content, Element, Header, Place, Stream, Unit};
@@ -60,15 +61,7 @@ pub(super) struct Search<'a, 'b> {
     headers: Vec<Header>,
     /// The offset being looked at.
     offset: u64,
-    /// Where the next unit starts, going by the heads from `failure` on. Most damage hits only
-    /// payloads. `None` once a head is unreadable.
-    chain: Option<Place>,
-    /// The plain bytes of the blocks that `chain` has passed, and of the one that it is passing.
-    chain_plain_len: (u64, u64),
-    /// Whether the last block seen was stored, which suggests that one with a lost head was too.
-    after_stored: bool,
-    /// The end of the last stored block whose head was seen.
-    stored_end: u64,
+    chain: Chain,
 }
 
 impl<'a, 'b> Search<'a, 'b> {
@@ -88,88 +81,60 @@ impl<'a, 'b> Search<'a, 'b> {
             stream: failure.stream.filter(|stream| stream.position > 0),
             headers: stated.into_iter().chain(others).collect(),
             offset: failure.offset,
-            chain: Some(failure),
-            chain_plain_len: (0, 0),
-            after_stored,
-            stored_end: 0,
+            chain: Chain::new(failure, after_stored),
         }
     }
 
     pub(super) fn run(mut self) -> io::Result<Gap> {
         let mut is_all_zeros = true;
         loop {
-            self.scanner.window.release(self.offset);
-            let chain = self.chain.take_if(|chain| chain.offset <= self.offset);
-            let chain = chain.filter(|chain| chain.offset == self.offset);
-            let linked = chain.map(|chain| self.advance_chain(chain)).transpose()?.flatten();
-
-            let bytes = self.scanner.window.get(self.offset, 2)?;
+            let (offset, window) = (self.offset, &mut self.scanner.window);
+            window.release(offset);
+            let chained = self.chain.visit(window, offset)?;
+            let bytes = window.get(offset, 2)?;
             if bytes.is_empty() {
-                let plain_len = self.chain_plain_len.0;
+                let plain_len = self.chain.plain_len;
                 return Ok(Gap { resume: None, plain_len, is_exact: false, is_all_zeros });
             }
             is_all_zeros &= bytes[0] == 0;
             // Two zeros are an empty block, which is never a candidate.
             if let zeros @ 2.. = bytes.iter().take_while(|&&byte| byte == 0).count() {
-                let next_head = self.chain.map_or(u64::MAX, |chain| chain.offset);
-                self.offset = (self.offset + zeros as u64 - 1).min(next_head);
-            } else if let Some(gap) = self.try_offset(chain)? {
+                let last_zero = offset + zeros as u64 - 1;
+                self.offset = last_zero.min(self.chain.next_offset().unwrap_or(last_zero));
+            } else if let Some(gap) = self.try_offset(chained.is_some())? {
                 return Ok(gap);
             }
-            if let Some(unit) = linked {
-                self.note_block(&unit, chain.map_or(0, |chain| chain.offset));
+            if let Some(Ok(unit)) = chained {
+                self.chain.note_block(&unit, offset);
             }
         }
     }
 
-    /// Moves the chain past the unit at `place`, and gives that unit.
-    fn advance_chain(&mut self, mut place: Place) -> io::Result<Option<Unit>> {
-        let head = self.scanner.window.head(&place)?;
-        // A block's lengths are believed once they prove to lead to another head.
-        let (passed, passing) = self.chain_plain_len;
-        let leads_on = head.is_ok() || matches!(head, Err(Error::Truncated { .. }));
-        let passed = passed + if leads_on { passing } else { 0 };
-        let unit = head.ok().filter(|unit| !candidate::is_empty_block(unit));
-        self.chain_plain_len = (passed, unit.map_or(0, |unit| unit.plain_len() as u64));
-        self.chain = unit.map(|unit| {
-            place.skip(&unit);
-            place
-        });
-        Ok(unit)
-    }
-
-    /// Notes a unit at `offset` that failed, but is very likely a real one.
-    fn note_block(&mut self, unit: &Unit, offset: u64) {
-        self.after_stored = is_stored(unit);
-        if self.after_stored {
-            self.stored_end = self.stored_end.max(offset + unit.len as u64);
-        }
-    }
-
-    /// Tries the current offset, and moves on if decoding can't go on there. `chain` is the place
-    /// at this offset, if the heads lead here.
-    fn try_offset(&mut self, chain: Option<Place>) -> io::Result<Option<Gap>> {
+    /// Tries the current offset, and moves on if decoding can't go on there. `is_chained` says that
+    /// the heads from the failure on lead here.
+    fn try_offset(&mut self, is_chained: bool) -> io::Result<Option<Gap>> {
         let offset = self.offset;
         self.offset += 1;
-        if let Some(gap) = self.try_header(offset, chain.is_some())? {
+        if let Some(gap) = self.try_header(offset, is_chained)? {
             return Ok(Some(gap));
         }
-        let mut full = None;
-        for index in 0..self.headers.len() {
+        // While a stream's heads lead on, it has not given way to another.
+        let is_same_stream = self.stream.is_some() && self.chain.next_offset().is_some();
+        let mut full_block = None;
+        for index in 0..if is_same_stream { 1 } else { self.headers.len() } {
             let place = self.first_guess(self.headers[index], offset);
             let Ok(unit) = self.scanner.window.head(&place)? else { continue };
-            let found =
-                candidate::locate(self.scanner, self.budget, place, &unit, chain.is_some())?;
+            let found = candidate::locate(self.scanner, self.budget, place, &unit, is_chained)?;
             if let Some(found) = found
-                && let Some(gap) = self.try_candidate(&found, chain)?
+                && let Some(gap) = self.try_candidate(&found, is_chained)?
             {
                 return Ok(Some(gap));
             }
-            if index == 0 && candidate::is_full(&unit, &place) {
-                full = Some(unit);
-            }
+            full_block = full_block.or(candidate::is_full(&unit, &place).then_some(unit));
         }
-        full.inspect(|unit| self.note_block(unit, offset));
+        if let Some(unit) = full_block {
+            self.chain.note_block(&unit, offset);
+        }
         Ok(None)
     }
 
@@ -191,67 +156,68 @@ impl<'a, 'b> Search<'a, 'b> {
         if self.scanner.step()?.is_err() || !is_chained && !self.proves_real(entry, false, true)? {
             return Ok(None);
         }
-        let plain_len = self.chain_plain_len.0;
+        let plain_len = self.chain.plain_len;
         Ok(Some(Gap { resume: Some(entry), plain_len, is_exact: false, is_all_zeros: false }))
     }
 
-    fn try_candidate(
-        &mut self,
-        found: &Candidate,
-        chain: Option<Place>,
-    ) -> io::Result<Option<Gap>> {
-        let Candidate { stream, offset, .. } = *found;
-        let skipped = offset - self.failure.offset;
-        let most_plain =
-            |coded: u64| coded.saturating_mul(stream.header.block_size as u64) / MIN_BLOCK_LEN;
+    /// Puts `found` to the three tests.
+    fn try_candidate(&mut self, found: &Candidate, is_chained: bool) -> io::Result<Option<Gap>> {
+        let Candidate { mut stream, offset, unit } = *found;
+        // How far it is past the failure, if it can be of the same stream.
         let earlier = self.failure.stream.filter(|earlier| earlier.header == stream.header);
         let ahead = earlier.and_then(|earlier| stream.position.checked_sub(earlier.position));
-
-        let lost = ahead.unwrap_or(stream.position);
-        let is_plausible = match (ahead, self.stream) {
-            (Some(ahead), _) => {
-                stream.position <= most_plain(offset - stream.start)
-                    && ahead <= most_plain(skipped + MAX_DROPPED)
-            }
-            (None, None) => lost <= most_plain(offset - stream.start),
-            // A position that goes back is a later stream's, or else a part of the input has been
-            // repeated. The later stream's start must fit into what was skipped.
-            (None, Some(_)) => {
-                chain.is_none() && lost <= most_plain(skipped) && found.could_follow(skipped)
-            }
-        };
-        if !is_plausible || found.is_index() && ahead.is_none() {
+        if !self.is_within_reach(found, ahead, is_chained) {
             return Ok(None);
         }
 
-        let is_far = !found.states_position() && lost > NEAR_SPANS * stream.header.span as u64;
-        let start = if ahead.is_none() && self.stream.is_some() {
-            self.failure.offset
-        } else {
-            stream.start
-        };
-        let place = Place { stream: Some(Stream { start, ..stream }), offset };
-        let entry = Entry { place, checks_coded_len: ahead.is_some() && found.agrees_on_start() };
-        let is_strict = ahead.is_none() || found.is_index() || self.after_stored;
+        let mut plain_len = ahead.unwrap_or(stream.position);
+        let is_far = !found.states_position() && plain_len > NEAR_SPANS * stream.header.span as u64;
+        if ahead.is_none() && self.stream.is_some() {
+            // The rest of the stream that failed is lost too, and this one starts somewhere after it.
+            plain_len += self.chain.plain_len;
+            stream.start = self.failure.offset;
+        }
+        let is_exact = ahead.is_some() && found.agrees_on_start();
+        let entry =
+            Entry { place: Place { stream: Some(stream), offset }, checks_coded_len: is_exact };
+
         let ends_input = found.states_position()
             && ahead.is_some()
-            && self.scanner.window.ends_at(offset + found.unit.len as u64)?;
-        let may_be_inside = chain.is_none() && !ends_input;
-        if (may_be_inside || is_far) && !self.proves_real(entry, is_far, is_strict)? {
+            && self.scanner.window.ends_at(offset + unit.len as u64)?;
+        let may_be_nested = !is_chained && !ends_input;
+        let is_strict = ahead.is_none() || found.is_index() || self.chain.after_stored;
+        if (may_be_nested || is_far) && !self.proves_real(entry, is_far, is_strict)? {
             return Ok(None);
         }
-        // Before a later stream's own loss comes the rest of the stream that failed.
-        let rest =
-            if ahead.is_none() && self.stream.is_some() { self.chain_plain_len.0 } else { 0 };
-        let is_exact = entry.checks_coded_len;
-        Ok(Some(Gap { resume: Some(entry), plain_len: rest + lost, is_exact, is_all_zeros: false }))
+        Ok(Some(Gap { resume: Some(entry), plain_len, is_exact, is_all_zeros: false }))
+    }
+
+    /// The first test: whether the coded bytes before `found` could bring a stream to its position.
+    fn is_within_reach(&self, found: &Candidate, ahead: Option<u64>, is_chained: bool) -> bool {
+        let Candidate { stream, offset, .. } = *found;
+        let most_plain =
+            |coded: u64| coded.saturating_mul(stream.header.block_size as u64) / MIN_BLOCK_LEN;
+        let skipped = offset - self.failure.offset;
+        stream.position <= most_plain(offset - stream.start)
+            && match ahead {
+                Some(ahead) => ahead <= most_plain(skipped + MAX_DROPPED),
+                None if found.is_index() => false,
+                None if self.stream.is_none() => true,
+                // A position that goes back is a later stream's, or else a part of the input has
+                // been repeated. The later stream's start must fit into what was skipped.
+                None => {
+                    !is_chained
+                        && stream.position <= most_plain(skipped)
+                        && found.could_follow(skipped)
+                }
+            }
     }
 
     /// Decodes on from `entry` for the second and third test. Unless `is_strict`, an early failure
     /// is put down to more damage. If the tests fail, the search skips what was decoded.
     fn proves_real(&mut self, entry: Entry, is_far: bool, is_strict: bool) -> io::Result<bool> {
         let (stop, is_confirmed) = self.follow(entry, is_far)?;
-        let is_inside_stored = entry.place.offset < self.stored_end;
+        let is_inside_stored = entry.place.offset < self.chain.stored_end;
         let is_real = match stop {
             Stop::FarEnough => true,
             Stop::EndOfInput => is_confirmed && !is_inside_stored,
@@ -324,12 +290,6 @@ fn default_headers(options: &DecoderOptions) -> impl Iterator<Item = Header> {
     let trained = options.table.clone().map(|table| EncoderOptions::new().table(table));
     let all = methods.into_iter().map(|method| EncoderOptions::new().method(method)).chain(trained);
     all.map(|options| Header::new(&options))
-}
-
-/// Whether the payload of `unit` is its plain bytes.
-pub(super) fn is_stored(unit: &Unit) -> bool {
-    matches!(unit.content, Content::Element(Element::Block(block))
-        if block.kind.implied_len(block.plain_len) == Some(block.plain_len))
 }
 
 /// Whether the check of `unit` starts from the position of `place`, and not from the check before.
