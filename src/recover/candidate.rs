@@ -17,14 +17,15 @@ const FOLLOWING_HEADS: usize = 2;
 
 /// A block that follows a restart point, the last block of an index, or an end mark.
 pub(super) struct Candidate {
-    /// As it would stand before the unit.
+    /// The stream's header, start and position just before the unit.
     pub(super) stream: Stream,
     pub(super) offset: u64,
     pub(super) unit: Unit,
 }
 
 impl Candidate {
-    /// Whether its position was read from the unit. If not, it was solved for, and garbage gives one too.
+    /// Whether the unit states its position. If not, the position was worked out from the checksum,
+    /// which gives some answer for garbage too.
     pub(super) fn states_position(&self) -> bool {
         matches!(self.unit.content, Content::Element(Element::End { .. }))
     }
@@ -39,8 +40,8 @@ impl Candidate {
         stated_coded_len(&self.unit).is_none_or(|stated| stated == actual)
     }
 
-    /// Whether all of its stream before it could lie in `coded_len` bytes, if that compressed at
-    /// most half as well again as this block.
+    /// Whether the earlier part of its stream could fit into `coded_len` bytes, assuming a
+    /// compression ratio of at most 1.5 times this block's.
     pub(super) fn could_follow(&self, coded_len: u64) -> bool {
         let plain_len = self.unit.plain_len() as u128;
         let expected =
@@ -49,8 +50,8 @@ impl Candidate {
     }
 }
 
-/// Takes `unit`, whose head is at `guess`, for a candidate. The guess has a restart point's
-/// position. `is_chained` says that earlier heads lead to this one.
+/// Finds the position at which `unit`, whose head is at `guess`, passes its check. The guess holds
+/// the position of any restart point. `is_chained` says that earlier heads lead to this one.
 pub(super) fn locate(
     scanner: &mut Scanner<'_>,
     budget: &mut Budget,
@@ -91,7 +92,8 @@ pub(super) fn locate(
     Ok(position.map(at))
 }
 
-/// The stream's length, if `unit` is the last block of its index. That outlasts a cut end mark.
+/// The stream's length, if `unit` is the last block of its index. This serves when the end mark is
+/// cut off.
 fn locate_index(
     scanner: &mut Scanner<'_>,
     guess: Place,

@@ -12,13 +12,15 @@ use crate::frame::{Content, Element, Place, Unit};
 pub(super) struct Chain {
     /// Where the next unit starts. `None` once a head is unreadable.
     next: Option<Place>,
-    /// The plain bytes of the blocks whose heads have proved to lead to another.
+    /// The plain bytes of the blocks passed so far. A block counts once a valid head is found where
+    /// it says that it ends, which shows that its lengths are undamaged.
     pub(super) plain_len: u64,
-    /// Those of the block that ends at `next`.
+    /// The plain bytes of the block that ends at `next`, which does not count yet.
     unproved_len: u64,
-    /// Whether the last block seen was stored, which suggests that one with a lost head was too.
+    /// Whether the last block seen was stored uncompressed. If so, a block whose head is lost
+    /// probably was too, and may hold another stream's bytes.
     pub(super) after_stored: bool,
-    /// The end of the last stored block whose head was seen.
+    /// The offset at which the last stored block ends. A candidate before it lies in its payload.
     pub(super) stored_end: u64,
 }
 
@@ -54,7 +56,7 @@ impl Chain {
         Ok(Some(head))
     }
 
-    /// Notes a unit at `offset` that was of no use, but is very likely a real one.
+    /// Notes a unit at `offset` that is very likely real, though decoding can't resume at it.
     pub(super) fn note_block(&mut self, unit: &Unit, offset: u64) {
         if unit.plain_len() > 0 {
             self.after_stored = is_stored(unit);

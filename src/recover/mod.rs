@@ -2,6 +2,10 @@
 //!
 //! [`recover`] decodes as any reader does until something fails. [`search`] then finds the next
 //! place from which decoding verifies again, and the gap is filled with zeros.
+//!
+//! A *unit* is a stream's header, a block, an index block or an end mark. Its *head* is its first
+//! few bytes, which give its kind and lengths. An *offset* counts coded bytes of the input, and a
+//! *position* counts plain bytes of one stream.
 
 mod budget;
 mod candidate;

@@ -73,8 +73,8 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// Where the end `mark` at `place` would lie in a stream of `coded_len` bytes. Verified there, it is
-/// judged by its check and its plain length alone.
+/// Moves the end `mark` at `place` to where its own `coded_len` says that it is. Verifying it there
+/// skips the test of that length, which bytes dropped or added earlier would fail.
 pub(super) fn as_if_ending_at(coded_len: u64, place: &Place, mark: &Unit) -> Place {
     let stream = place.stream.map(|stream| Stream { start: 0, ..stream });
     Place { stream, offset: coded_len.saturating_sub(mark.len as u64) }

@@ -24,11 +24,12 @@ use crate::{DecoderOptions, EncoderOptions, Error, Method};
 /// the check's 32 bits.
 const NEAR_SPANS: u64 = 16;
 
-/// No block is coded in this few bytes, which bounds the plain bytes that coded ones can stand for.
+/// Every block is longer than this, which limits how many plain bytes some coded ones can hold.
 const MIN_BLOCK_LEN: u64 = 4;
 
-/// The coded bytes that may have been dropped from the input, rather than overwritten, if they
-/// compressed as well as the format allows. Far more of ordinary data may be.
+/// How many coded bytes are assumed to be missing from the input at most, when judging whether a
+/// position is within reach. Each counts at the format's highest ratio, so a far longer gap in
+/// ordinary data still passes.
 const MAX_DROPPED: u64 = 1 << 20;
 
 /// What lies between damage and the place where decoding goes on.
@@ -58,6 +59,7 @@ pub(super) struct Search<'a, 'b> {
     failure: Place,
     /// The stream at that place, if any of it has verified, which shows that its header is right.
     stream: Option<Stream>,
+    /// The headers to try, the damaged stream's own first.
     headers: Vec<Header>,
     /// The offset being looked at.
     offset: u64,
@@ -118,10 +120,11 @@ impl<'a, 'b> Search<'a, 'b> {
         if let Some(gap) = self.try_header(offset, is_chained)? {
             return Ok(Some(gap));
         }
-        // While a stream's heads lead on, it has not given way to another.
+        // While each head still leads to the next, no other stream can have started.
         let is_same_stream = self.stream.is_some() && self.chain.next_offset().is_some();
         let mut full_block = None;
-        for index in 0..if is_same_stream { 1 } else { self.headers.len() } {
+        let header_count = if is_same_stream { 1 } else { self.headers.len() };
+        for index in 0..header_count {
             let place = self.first_guess(self.headers[index], offset);
             let Ok(unit) = self.scanner.window.head(&place)? else { continue };
             let found = candidate::locate(self.scanner, self.budget, place, &unit, is_chained)?;
@@ -160,7 +163,7 @@ impl<'a, 'b> Search<'a, 'b> {
         Ok(Some(Gap { resume: Some(entry), plain_len, is_exact: false, is_all_zeros: false }))
     }
 
-    /// Puts `found` to the three tests.
+    /// Puts `found` to the three tests that the top of this file lists.
     fn try_candidate(&mut self, found: &Candidate, is_chained: bool) -> io::Result<Option<Gap>> {
         let Candidate { mut stream, offset, unit } = *found;
         // How far it is past the failure, if it can be of the same stream.
@@ -227,7 +230,8 @@ impl<'a, 'b> Search<'a, 'b> {
         Ok(is_real)
     }
 
-    /// Gives why it stopped, and whether the position is confirmed or needed no confirming.
+    /// Decodes from `entry` until it is past any stored block that could contain it. Gives why it
+    /// stopped, and whether the position is confirmed or needed no confirming.
     fn follow(&mut self, entry: Entry, is_far: bool) -> io::Result<(Stop, bool)> {
         let block_size = match self.stream {
             Some(stream) => stream.header.block_size,
@@ -247,7 +251,7 @@ impl<'a, 'b> Search<'a, 'b> {
             }
             let stop = match self.scanner.step()? {
                 _ if place.offset > give_up => Stop::Damage,
-                // An end mark that measures back to the damaged stream's header is that stream's.
+                // Its stated length leads back to the damaged stream's header, so it is not nested.
                 Ok(unit) if self.is_own_end(&place, &unit) => return Ok((Stop::FarEnough, true)),
                 Ok(unit) => {
                     is_confirmed |=

@@ -170,6 +170,9 @@ fn only_pass_through_copies_input_that_is_not_compressed() {
         assert_eq!(folder.huff("-dcf d/b").fails("d/b: "), b"");
     }
     let folder = Folder::with(&[("plain", b"0123456789"), ("cut", &coded[..9])]);
+    folder
+        .huff("-dcf plain")
+        .fails("plain: not in huffstream format (at byte 0); -d --pass-through");
     assert_eq!(folder.huff("-d --pass-through --range 2:3 plain").ok(), b"234");
     folder.huff("-dc --pass-through cut").fails("cut: the stream is truncated");
 }

@@ -119,7 +119,7 @@ mod platform {
 
     /// Ends the process if a signal has arrived that nothing has acted on yet.
     ///
-    /// Ctrl-C also stops the command that feeds this one. So this is due before a file is kept:
+    /// Ctrl-C also stops the command that feeds this one. So call this before keeping a file:
     /// the end of input could otherwise win the race, and pass for the end of the data.
     pub fn obey_pending_signal() {
         match PENDING.load(SeqCst) {

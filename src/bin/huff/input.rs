@@ -12,8 +12,8 @@ use crate::progress::Progress;
 use crate::report::{Blame, Failure, Result, STDIN, name_of};
 use crate::sys::{self, Blocking};
 
-/// How much to read at a time. It is one block, which the encoder then codes without a copy, and
-/// while it is still in the cache.
+/// How much to read at a time. It is one block, so the encoder codes it without a copy, while it
+/// is still in the CPU's cache.
 pub const CHUNK: usize = 128 << 10;
 
 /// How often a wait for input stops to look for a signal, where no thread watches for them.

@@ -117,7 +117,8 @@ impl Output {
     pub fn commit(mut self, durability: Durability, reporter: &Reporter) -> Result<()> {
         self.flush().blame(&self.name)?;
         let Some(staged) = self.staged else {
-            // `existing` holds a duplicate. Closed first, it would take the error away.
+            // Only the first close reports a late write error, so this one must come before that of
+            // the duplicate in `existing`.
             return sys::close(self.file).blame(&self.name);
         };
         if let Err(error) = staged.set_attributes(&self.file) {

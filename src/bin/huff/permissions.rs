@@ -36,7 +36,7 @@ mod platform {
         Ok(())
     }
 
-    /// Fails as a rename over `path`, which `older` describes, is bound to.
+    /// Fails now if a rename over `path`, which `older` describes, would be refused later.
     pub fn check_replaceable(path: &Path, older: &Metadata) -> io::Result<()> {
         let (user, directory) = (geteuid(), fs::metadata(directory_of(path))?);
         let is_owner = user.is_root() || [older.uid(), directory.uid()].contains(&user.as_raw());

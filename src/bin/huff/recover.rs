@@ -28,7 +28,7 @@ pub fn run(
     if source.unreadable > 0 {
         fail(format!("{} coded bytes could not be read", source.unreadable));
     }
-    // As text, the error no longer draws the advice to try `--recover`.
+    // Turning the error into text keeps `Failure` from adding its advice to try `--recover`.
     let written = written.map_err(|error| match report::stream_error(&error) {
         None | Some(Error::MissingTable { .. }) => error,
         Some(_) => io::Error::other(format!("{error}; nothing could be recovered")),

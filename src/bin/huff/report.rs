@@ -38,7 +38,7 @@ impl Display for Failure {
         match stream_error(&self.cause) {
             Some(Error::MissingTable { .. }) => write!(f, "; name it with --table"),
             Some(Error::UnknownFormat { .. }) => {
-                write!(f, "; if its start is damaged, try -d --recover")
+                write!(f, "; -d --pass-through copies it, and -d --recover skips a damaged start")
             }
             _ if is_damage(&self.cause) => write!(f, "; -d --recover saves what is intact"),
             _ => Ok(()),

@@ -12,7 +12,7 @@ static ZEROS: [u8; PAGE] = [0; PAGE];
 pub struct SparseWriter {
     /// Where the next byte belongs.
     position: u64,
-    /// The zeros before `position` that the file's own position has yet to pass.
+    /// The zeros just before `position` that have been neither written nor seeked over yet.
     skipped: u64,
 }
 

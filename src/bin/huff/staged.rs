@@ -87,8 +87,8 @@ impl Staged {
         self.source.as_ref().or(self.older.as_ref())
     }
 
-    /// Takes the safest way that the file system offers: a rename that replaces nothing unasked, a
-    /// look and then a plain rename, or a copy.
+    /// Takes the safest way that the file system offers: a no-replace rename, else a check that the
+    /// name is free and then a plain rename, else a copy.
     fn put_in_place(&self, mut temporary: TempPath, durability: Durability) -> io::Result<()> {
         if temporary.file_name() == self.target.file_name() {
             temporary.disable_cleanup(true);
@@ -121,7 +121,7 @@ impl Staged {
         }
         let mut file = options.open(&self.target)?;
         let copied = io::copy(&mut complete, &mut file).and_then(|_| {
-            // The same failure on the temporary file has had its warning.
+            // A failure here was already reported for the temporary file.
             let _ = self.set_attributes(&file);
             close(file, durability)
         });
