@@ -2,8 +2,6 @@
 
 use super::merge::{Joins, LOOKAHEAD, Weight};
 
-/// The length of a queue that holds every byte, with its padding.
-const QUEUE: usize = 256 + LOOKAHEAD;
 /// The longest word that the stream format allows. It sizes the working space of package-merge.
 const MAX_LIMIT: usize = 15;
 
@@ -26,6 +24,7 @@ pub(crate) struct Ranking {
 }
 
 impl Ranking {
+    #[inline(always)]
     pub(crate) fn new(counts: &[u32; 256]) -> Self {
         let (bytes, len) = sort_by_count(counts);
         let mut weights = [0; 256];
@@ -53,17 +52,27 @@ impl Ranking {
 /// [`byte_lengths`] for 1 to 256 ascending weights, in their order. A lone weight gets 0.
 pub(crate) fn ascending_lengths(weights: &[u32], limit: u8) -> [u8; 256] {
     debug_assert!((8..=MAX_LIMIT).contains(&limit.into()));
+    // Filling the queues takes longer than the joins of a small alphabet, so they come in sizes.
+    match weights.len() {
+        ..=32 => lengths_with_queues::<{ 32 + LOOKAHEAD }>(weights, limit),
+        33..=128 => lengths_with_queues::<{ 128 + LOOKAHEAD }>(weights, limit),
+        _ => lengths_with_queues::<{ 256 + LOOKAHEAD }>(weights, limit),
+    }
+}
+
+/// `QUEUE` is at least [`LOOKAHEAD`] more than the number of weights.
+fn lengths_with_queues<const QUEUE: usize>(weights: &[u32], limit: u8) -> [u8; 256] {
     let len = weights.len();
     let mut leaves = [u64::END; QUEUE];
     for (leaf, &weight) in leaves.iter_mut().zip(weights) {
         *leaf = weight.into();
     }
 
-    let (mut nodes, mut nodes_used) = ([u64::END; QUEUE], [0; 256]);
+    let (mut nodes, mut nodes_used) = ([u64::END; QUEUE], [0; QUEUE]);
     let joins = Joins::new(&leaves, &mut nodes, &mut nodes_used[..len]);
     // Each level of the tree adds a bit to some number of the lightest leaves. Entry `n` counts the
     // levels for which that number is `n`, so summing from the heaviest leaf gives the lengths.
-    let mut levels_ending = [0u8; 257];
+    let mut levels_ending = [0u8; QUEUE];
     let visit = |leaves: usize| levels_ending[leaves] += 1;
     if joins.depth() <= limit.into() {
         joins.lengths(visit);
@@ -85,6 +94,7 @@ pub(crate) fn ascending_lengths(weights: &[u32], limit: u8) -> [u8; 256] {
 ///
 /// This is a radix sort, which has no comparisons to mispredict. A digit is 8 bits. Most counts in
 /// a sample are below 256, so those are sorted apart from the others, in a single pass.
+#[inline(always)]
 fn sort_by_count(counts: &[u32; 256]) -> ([u8; 256], usize) {
     let mut bytes = [0; 256];
     let small = gather(counts, &mut bytes, |count| (1..256).contains(&count));
@@ -102,7 +112,7 @@ fn sort_by_count(counts: &[u32; 256]) -> ([u8; 256], usize) {
 /// The plain way tests each count and pushes its byte, with a branch that often mispredicts. This
 /// tests all the counts in a loop that vectorizes, packs 64 results into a mask, and visits only
 /// its set bits.
-#[inline]
+#[inline(always)]
 fn gather(counts: &[u32; 256], bytes: &mut [u8], wanted: impl Fn(u32) -> bool) -> usize {
     /// Multiplying eight bytes of 0 or 1 by this collects them as the bits of the top byte, with
     /// the first byte as the highest bit.

@@ -63,3 +63,15 @@ fn constant_planes_cost_next_to_nothing() {
         skewed(LEN / 8, 1, 0, 0.9).into_iter().flat_map(|n| u64::from(n).to_le_bytes()).collect();
     assert!(with(Planes::Auto, &small_numbers) < LEN / 8 * 5 / 8);
 }
+
+#[test]
+fn a_tiny_gain_buys_planes_only_at_the_best_level() {
+    // A fifth of the odd bytes are of another alphabet, which makes planes worth about 2%.
+    let mut plain = skewed(38_000, 1, 0, 0.9);
+    plain.iter_mut().skip(1).step_by(10).for_each(|byte| *byte = 200 + *byte % 4);
+    let (told, off) = (with(Planes::Two, &plain), with(Planes::Off, &plain));
+    assert!((off * 975 / 1000..off * 99 / 100).contains(&told), "{told} against {off}");
+    assert_eq!(with(Planes::Auto, &plain), off);
+    let best = EncoderOptions::new().level(Level::Best);
+    assert!(size(&plain, best.clone()) < size(&plain, best.planes(Planes::Off)));
+}

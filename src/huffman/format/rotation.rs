@@ -25,8 +25,14 @@ impl Rotation {
     /// The four bytes from `at` of the transformed `block`.
     #[inline(always)]
     pub(in crate::huffman) fn four_bytes(self, block: &[u8], at: usize) -> [u8; 4] {
-        let shifted = u32::from_le_bytes(*window(block, at)) << self as u32;
-        (shifted | u32::from(self.byte(block, at) & 1)).to_le_bytes()
+        let bytes = *window(block, at);
+        match self {
+            Self::None => bytes,
+            Self::OneBit => {
+                let before = block.get(at.wrapping_sub(1)).unwrap_or(&block[block.len() - 1]);
+                (u32::from_le_bytes(bytes) << 1 | u32::from(before >> 7)).to_le_bytes()
+            }
+        }
     }
 
     /// The transform of `bytes`. `earlier` is the window that starts one byte before them.

@@ -3,8 +3,10 @@
 //! The wire form alternates runs of absent and present bytes, gives each present byte's length as
 //! a Rice-coded step from the one before, and ends when the code is complete.
 
+use core::array::from_fn;
 use core::cmp::Ordering;
 
+use crate::backend::Portable;
 use crate::bits::{Msb, Packer, Unpacker};
 use crate::block::Damage;
 use crate::huffman::kernels::{CHUNK, Kernels, Window, window, window_mut, with_kernels};
@@ -16,6 +18,7 @@ pub(in crate::huffman) const MAX_LENGTH: usize = 15;
 /// What the first length is a step from.
 const FIRST_LENGTH: u8 = 8;
 
+/// The size of the field that holds the Rice parameter: how many low bits of a step are sent plainly.
 const RICE_BITS: u32 = 2;
 
 /// A complete prefix code over two or more byte values.
@@ -48,14 +51,24 @@ impl Table {
         sorted
     }
 
-    /// Found without a branch, because the gaps follow no pattern.
-    fn present(&self) -> Present {
-        let mut present = Present { bytes: [0; 256], len: 0 };
-        for (byte, &length) in (0..256).zip(&self.lengths) {
-            present.bytes[present.len % 256] = byte as u8;
-            present.len += usize::from(length != 0);
+    /// Where the runs of present bytes start and end, in turn, and how many such edges there are.
+    ///
+    /// The plain way compares each byte's presence with that of the one before. This does so on
+    /// masks of 64 bytes, and visits only the bits that differ.
+    #[inline(always)]
+    fn run_edges(&self) -> ([u16; 257], usize) {
+        let (mut edges, mut count, mut previous) = ([0; 257], 0, 0);
+        for (lengths, first) in self.lengths.as_chunks().0.iter().zip((0..).step_by(CHUNK)) {
+            let present = Portable.at_least(*lengths, 1);
+            let mut changes = present ^ (present << 1 | previous);
+            while changes != 0 {
+                edges[count] = first + changes.trailing_zeros() as u16;
+                (count, changes) = (count + 1, changes & (changes - 1));
+            }
+            previous = present >> (CHUNK - 1);
         }
-        present
+        edges[count] = 256;
+        (edges, count + previous as usize)
     }
 
     /// The size of the wire form.
@@ -64,39 +77,37 @@ impl Table {
     }
 
     /// Writes the wire form and returns its size, or `None` if it does not fit.
+    #[inline(always)]
     pub(in crate::huffman) fn write(&self, out: &mut [u8]) -> Option<usize> {
-        let present = self.present();
-        let mut steps = [0; 256];
-        // Where each run starts among the present bytes.
-        let (mut run_starts, mut runs) = ([0; 257], 0);
-        let (mut previous, mut expected) = (FIRST_LENGTH, usize::MAX);
-        for (i, (step, &byte)) in steps.iter_mut().zip(present.bytes()).enumerate() {
-            let length = self.lengths[usize::from(byte)];
-            *step = zigzag(length as i8 - previous as i8);
-            run_starts[runs % 256] = i as u16;
-            runs += usize::from(usize::from(byte) != expected);
-            (previous, expected) = (length, usize::from(byte) + 1);
+        let (edges, count) = self.run_edges();
+        let runs = edges[..count].as_chunks().0.iter().map(|run| run.map(usize::from));
+
+        // The lengths of the present bytes, after the one that the first step starts from.
+        let (mut lengths, mut present) = ([FIRST_LENGTH; 257], 0);
+        for [start, end] in runs.clone() {
+            lengths[1 + present..][..end - start].copy_from_slice(&self.lengths[start..end]);
+            present += end - start;
         }
-        run_starts[runs] = present.len as u16;
+        let last = lengths[present];
+        lengths[present..].fill(last);
+        let steps: [u8; 256] = from_fn(|i| zigzag(lengths[i + 1] as i8 - lengths[i] as i8));
         let size = |rice| {
-            steps.iter().map(|&step| u16::from(step >> rice)).sum::<u16>()
-                + rice * present.len as u16
+            steps.iter().map(|&step| u16::from(step >> rice)).sum::<u16>() + rice * present as u16
         };
-        let rice = u32::from((0..1 << RICE_BITS).min_by_key(|&rice| size(rice))?);
+        let sizes: [u16; 1 << RICE_BITS] = [size(0), size(1), size(2), size(3)];
+        let rice: u32 = (0..1 << RICE_BITS).min_by_key(|&rice| sizes[rice as usize])?;
 
         let mut packer = Packer::<Msb>::new(out);
-        packer.put(rice.into(), RICE_BITS);
-        let mut next = 0;
-        for run in run_starts[..=runs].windows(2) {
-            let steps = &steps[run[0].into()..run[1].into()];
-            let start = usize::from(present.bytes[usize::from(run[0])]);
+        packer.put(u64::from(rice), RICE_BITS);
+        let (mut next, mut steps) = (0, &steps[..]);
+        for [start, end] in runs {
             put_gamma(&mut packer, start - next + usize::from(next == 0));
-            put_gamma(&mut packer, steps.len());
-            for &step in steps {
+            put_gamma(&mut packer, end - start);
+            for &step in steps.split_off(..end - start)? {
                 let (high, low) = (step >> rice, step & ((1 << rice) - 1));
                 packer.put(u64::from(1 << rice | low), u32::from(high) + 1 + rice);
             }
-            next = start + steps.len();
+            next = end;
         }
         packer.finish()
     }
@@ -111,18 +122,6 @@ impl Table {
     }
 }
 
-/// The bytes that have a code word, in ascending order.
-struct Present {
-    bytes: [u8; 256],
-    len: usize,
-}
-
-impl Present {
-    fn bytes(&self) -> &[u8] {
-        &self.bytes[..self.len]
-    }
-}
-
 /// A table's bytes by length, and within a length by value.
 pub(in crate::huffman) struct Sorted {
     /// A window fits after each.
@@ -132,6 +131,8 @@ pub(in crate::huffman) struct Sorted {
 }
 
 impl Sorted {
+    /// The plain way is a counting sort. This marks the bytes of each length in turn, a chunk at a
+    /// time, and appends them with a partition.
     #[inline(always)]
     fn fill<K: Kernels>(&mut self, kernels: K, lengths: &[u8; 256]) {
         static BYTES: [u8; 256] = {
@@ -142,19 +143,25 @@ impl Sorted {
             }
             bytes
         };
+        // For each chunk of byte values, those that have a length and are not yet placed.
+        let mut waiting = [0; 256 / CHUNK];
+        for (waiting, lengths) in waiting.iter_mut().zip(lengths.as_chunks().0) {
+            *waiting = kernels.at_least(kernels.load(lengths), 1);
+        }
         let mut len = 0;
         for length in 1..=MAX_LENGTH as u8 {
-            for (lengths, bytes) in lengths.as_chunks().0.iter().zip(BYTES.as_chunks().0) {
-                let lengths = kernels.load(lengths);
-                let matching =
-                    kernels.at_least(lengths, length) ^ kernels.at_least(lengths, length + 1);
-                kernels.partition(
-                    kernels.load(bytes),
-                    matching,
-                    &mut [0; CHUNK],
-                    window_mut(&mut self.symbols, len),
-                );
-                len += matching.count_ones() as usize;
+            for (i, waiting) in waiting.iter_mut().enumerate() {
+                if *waiting == 0 {
+                    continue;
+                }
+                let longer = kernels.at_least(kernels.load(window(lengths, CHUNK * i)), length + 1);
+                let matching = core::mem::replace(waiting, longer) ^ longer;
+                if matching != 0 {
+                    let bytes = kernels.load(window(&BYTES, CHUNK * i));
+                    let placed = window_mut(&mut self.symbols, len);
+                    kernels.partition(bytes, matching, &mut [0; CHUNK], placed);
+                    len += matching.count_ones() as usize;
+                }
             }
             self.starts[usize::from(length) + 1] = len;
         }
@@ -195,6 +202,7 @@ fn read_lengths(unpacker: &mut Unpacker<'_, Msb>) -> Result<[u8; 256], TableFaul
 }
 
 /// Elias gamma: a number of `n` bits follows `n - 1` zeros.
+#[inline(always)]
 fn put_gamma(packer: &mut Packer<'_, Msb>, value: usize) {
     packer.put(value as u64, 2 * value.ilog2() + 1);
 }

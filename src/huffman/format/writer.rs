@@ -40,9 +40,10 @@ impl Writer {
         plain: &[u8],
         out: &mut [u8],
     ) -> Option<(Kind, usize)> {
+        let mut send = || with_kernels!(self.backend, |_| table.write(out));
         let (table_len, packed_kind, sliced_kind) = match source {
-            TableSource::Once => (table.write(out)?, Kind::PackedOnce, Kind::SlicedOnce),
-            TableSource::New => (table.write(out)?, Kind::PackedNew, Kind::SlicedNew),
+            TableSource::Once => (send()?, Kind::PackedOnce, Kind::SlicedOnce),
+            TableSource::New => (send()?, Kind::PackedNew, Kind::SlicedNew),
             TableSource::Kept => (0, Kind::PackedKept, Kind::SlicedKept),
             TableSource::Trained => (0, Kind::PackedTrained, Kind::SlicedTrained),
         };

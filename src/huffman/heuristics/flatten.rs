@@ -3,6 +3,7 @@
 //! A fork costs more time than anything else that happens to a symbol. So this cuts the ranked
 //! bytes into groups of 2^k first, and builds the Huffman tree over the groups.
 
+use super::histogram::floor_log2;
 use crate::code::{Ranking, ascending_lengths};
 use crate::huffman::format::table::MAX_LENGTH;
 use crate::huffman::kernels::MAX_WIDTH;
@@ -10,8 +11,9 @@ use crate::huffman::kernels::MAX_WIDTH;
 /// A symbol passing one fork is worth 2^-this bits.
 const FORK_PRICE: u32 = 5;
 
-/// The flat code may cost one part in this many more than the optimal one.
-const TOLERANCE: u32 = 170;
+/// The flat code may cost one part in this many more than the optimal one. It usually costs half
+/// that, and the limit is for small alphabets, where one misplaced byte is dear.
+const TOLERANCE: u32 = 100;
 
 /// Shares of the code space are in units of 2^-this.
 const SCALE: u32 = 22;
@@ -19,6 +21,9 @@ const SCALE: u32 = 22;
 /// What a group costs however few symbols reach it, in those units: as much as one more fork for
 /// a hundredth of all symbols.
 const GROUP_PRICE: u32 = (1 << (SCALE - FORK_PRICE)) / 100;
+
+/// The bits that a group's width needs.
+const WIDTH_BITS: u32 = MAX_WIDTH.ilog2() + 1;
 
 /// The natural logarithm of 2, in 256ths.
 const LN_2: u64 = 177;
@@ -44,9 +49,10 @@ pub(in crate::huffman) fn flat_lengths(counts: &[u32; 256]) -> [u8; 256] {
 /// `None` if a length comes out too long.
 #[inline(always)]
 fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
-    let mut sums = [0; 257];
-    for (i, weight) in weights.iter().enumerate() {
-        sums[i + 1] = sums[i] + weight;
+    let (mut sums, mut total) = ([0; 257], 0);
+    for (sum, weight) in sums[1..].iter_mut().zip(weights) {
+        total += weight;
+        *sum = total;
     }
     let widths = cheapest_cuts(&sums[..=weights.len()]);
 
@@ -58,7 +64,11 @@ fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
         (count, end) = (count + 1, start);
     }
     groups[..count].sort_unstable();
-    let depths = ascending_lengths(&groups.map(|group| group >> 8)[..count], MAX_LENGTH as u8);
+    // The sums have served, so their space takes the groups' weights.
+    for (weight, group) in sums.iter_mut().zip(&groups[..count]) {
+        *weight = group >> 8;
+    }
+    let depths = ascending_lengths(&sums[..count], MAX_LENGTH as u8);
 
     let mut lengths = [0; 256];
     for (&group, depth) in groups[..count].iter().zip(depths) {
@@ -71,44 +81,61 @@ fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
 }
 
 /// For each symbol, the width of the last group in the cheapest cutting of it and those before.
+/// `sums` has the total weight before each symbol, and after the last.
 ///
-/// Each group is priced by itself, at the depth that suits it best, with a charge for the code
-/// space that it takes: a Lagrangian relaxation of Kraft's inequality.
+/// This is dynamic programming: the cheapest cutting of `n` symbols is a group of 2^k, for some k,
+/// after the cheapest cutting of the `n - 2^k` before it. The groups are priced a tile of symbols
+/// at a time, in loops that vectorise.
 #[inline(always)]
 fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
-    const WIDEST: usize = 1 << MAX_WIDTH;
-    let len = sums.len() - 1;
-    // With the shares adding up to ln 2, the charge for the whole code space is exactly one.
+    /// Both lists start this far before the first symbol, so that no group falls off their front.
+    const LEAD: usize = 1 << MAX_WIDTH;
+    const TILE: usize = 32;
+    let len = (sums.len() - 1).min(256);
+    // With the shares adding up to ln 2, the charge for the whole code space is exactly one. The
+    // factor has 16 fraction bits, of which `LN_2` brings 8.
     let factor = (LN_2 << (SCALE + 8)) / u64::from(sums[len]);
-    let mut shares = [0; WIDEST + 257];
-    for (share, &sum) in shares[WIDEST..].iter_mut().zip(sums) {
+    let mut shares = [0; LEAD + 257];
+    for (share, &sum) in shares[LEAD..].iter_mut().zip(sums) {
         *share = ((u64::from(sum) * factor) >> 16) as u32;
     }
 
-    // The low three bits of a price carry the width through the minimum.
-    let mut prices = [[0; 256]; MAX_WIDTH + 1];
-    for (width, prices) in (0..).zip(&mut prices) {
-        let (starts, ends) = (&shares[WIDEST + 1 - (1 << width)..], &shares[WIDEST + 1..]);
-        for ((price, start), end) in
-            prices[..len.next_multiple_of(64)].iter_mut().zip(starts).zip(ends)
-        {
-            let share = end.saturating_sub(*start) | 1;
-            let depth = (share.leading_zeros() - (32 - SCALE)).max(1);
-            let bits = share * (depth + width) - ((share * width) >> FORK_PRICE);
-            *price = (bits + (1 << SCALE >> depth) + GROUP_PRICE) << 3 | width;
+    // A group that would start before the first symbol meets a total that never wins.
+    let mut totals = [u32::MAX / 2; LEAD + 257];
+    totals[LEAD] = 0;
+    let (mut widths, mut prices, mut latest) = ([0; 256], [[0; TILE]; MAX_WIDTH + 1], 0);
+    for first in (0..len).step_by(TILE) {
+        let shares = &shares[first + 1..][..LEAD + TILE];
+        for (width, prices) in (0..).zip(&mut prices) {
+            let bounds = shares[LEAD - (1 << width)..].iter().zip(&shares[LEAD..]);
+            for (price, (start, end)) in prices.iter_mut().zip(bounds) {
+                // The low bits carry the width through the minimum.
+                *price = group_price(end.saturating_sub(*start), width) << WIDTH_BITS | width;
+            }
         }
-    }
-
-    // A group that would start before the first symbol meets a price that never wins.
-    let mut totals = [u32::MAX / 2; WIDEST + 257];
-    totals[WIDEST] = 0;
-    let mut widths = [0; 256];
-    for last in 0..len.min(256) {
-        let mut best = u32::MAX;
-        for width in (0..=MAX_WIDTH).rev() {
-            best = best.min(totals[WIDEST + last + 1 - (1 << width)] + prices[width][last]);
+        let totals = &mut totals[first + 1..][..LEAD + TILE];
+        for (i, last_width) in widths[first..len].iter_mut().take(TILE).enumerate() {
+            let mut best = u32::MAX;
+            for width in (1..=MAX_WIDTH).rev() {
+                best = best.min(totals[LEAD + i - (1 << width)] + prices[width][i]);
+            }
+            // The newest total comes last and from a register, since each step waits for it.
+            best = best.min(latest + prices[0][i]);
+            latest = best >> WIDTH_BITS << WIDTH_BITS;
+            (totals[LEAD + i], *last_width) = (latest, (best - latest) as u8);
         }
-        (totals[WIDEST + last + 1], widths[last]) = (best & !7, best as u8 & 7);
     }
     widths
+}
+
+/// The price of a group of 2^`width` symbols that make up `share` of the block.
+///
+/// It is priced by itself, at the depth that suits it best, with a charge for the code space that
+/// it takes: a Lagrangian relaxation of Kraft's inequality.
+#[inline(always)]
+fn group_price(share: u32, width: u32) -> u32 {
+    let depth = (SCALE - 1 - floor_log2(share)).max(1);
+    let bits = share * (depth + width);
+    let forks_saved = (share * width) >> FORK_PRICE;
+    bits - forks_saved + (1 << SCALE >> depth) + GROUP_PRICE
 }

@@ -7,6 +7,9 @@ use crate::huffman::kernels::{ByteSet, Kernels, with_kernels};
 /// The fraction bits of [`log2`].
 const PRECISION: u32 = 8;
 
+/// The fraction bits of an `f32`.
+const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+
 /// With this many byte values in a sample, coding the rest too is cheaper than looking for them.
 const NEARLY_ALL: usize = 192;
 
@@ -86,6 +89,7 @@ impl Histogram {
             distinct += u32::from(count != 0);
         }
         if distinct < 2 {
+            // A run, which is stored as its one byte.
             return 8;
         }
         // A byte that fills over half of the block still costs a whole bit each time.
@@ -96,7 +100,7 @@ impl Histogram {
         }
         // Sampling noise makes a code fit its sample better than the whole: by 1 / ln 2 bits, or
         // about one and a half, for each byte value.
-        let overfit = if self.is_sample() { distinct * 3 / 2 } else { 0 };
+        let overfit = if self.is_sample() { distinct + distinct / 2 } else { 0 };
         self.scale((fixed_point >> PRECISION) + overfit) + table_estimate(distinct as usize)
     }
 
@@ -112,6 +116,7 @@ impl Histogram {
         table_estimate(self.distinct())
     }
 
+    /// From a cost of the bytes that were counted to that of all.
     #[inline(always)]
     fn scale(&self, bits: u32) -> usize {
         if !self.is_sample() {
@@ -133,13 +138,31 @@ fn table_estimate(distinct: usize) -> usize {
 /// vectorises. A larger count never gives a smaller result, and 0 gives 0.
 #[inline(always)]
 fn log2(count: u32) -> u32 {
-    let zeros = (count | 1).leading_zeros();
-    let fraction = count << zeros << 1 >> (32 - PRECISION);
-    // log2(1 + f) is close to f + 0.346 f (1 - f), and 0.346 is 89 / 256.
-    let bulge = (fraction * ((1 << PRECISION) - fraction) * 89) >> (2 * PRECISION);
-    ((31 - zeros) << PRECISION) + fraction + bulge
+    /// log2(1 + f) is close to f + 0.346 f (1 - f). This is that factor, in 256ths.
+    const CURVATURE: u32 = 89;
+    let linear = linear_log2(count) >> (MANTISSA_BITS - PRECISION);
+    let fraction = linear % (1 << PRECISION);
+    linear + ((fraction * ((1 << PRECISION) - fraction) * CURVATURE) >> (2 * PRECISION))
 }
 
+/// The place of the highest set bit of a number under 2^24, and 0 for 0.
+#[inline(always)]
+pub(super) fn floor_log2(number: u32) -> u32 {
+    linear_log2(number) >> MANTISSA_BITS
+}
+
+/// The place of the highest set bit, and then the bits below it as [`MANTISSA_BITS`] of fraction.
+///
+/// The plain way counts leading zeros and shifts, for which most vector units have no instruction.
+/// Converting to a float does the same. Under 2^24 it is exact, and so the same on every machine.
+#[inline(always)]
+fn linear_log2(number: u32) -> u32 {
+    debug_assert!(number < 1 << f32::MANTISSA_DIGITS);
+    ((number as i32).max(1) as f32).to_bits() - 1_f32.to_bits()
+}
+
+/// The plain way tests each byte's count. This tests a chunk at a time against the set of bytes
+/// seen so far, and looks only at those outside it.
 #[inline(always)]
 fn add_missed<K: Kernels>(kernels: K, counts: &mut [u32; 256], bytes: &[u8]) {
     let mut seen: ByteSet = [0; 32];

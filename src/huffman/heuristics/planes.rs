@@ -9,14 +9,24 @@ use crate::{Backend, Level, Planes};
 /// What a plane costs besides its table and code words, in bits: its kind and its padding.
 const PLANE_OVERHEAD: usize = 8 * 12;
 
-/// A block's counts under each rotation, of which often only one is taken.
-pub(in crate::huffman) struct Surveys([Survey; 2]);
+/// The time that a split takes, as the bits that are worth as much: for dealing out the bytes and
+/// for a second survey.
+const SPLIT_PRICE: usize = 8 * 256;
+
+/// The same for each plane after the first, whose table both sides have to build.
+const PLANE_PRICE: usize = 8 * 64;
+
+/// Time is never priced above one part in this many of the block, so that short arrays still split.
+const MAX_PRICE_SHARE: usize = 32;
+
+/// A block's counts under each rotation. Often only one is taken, so neither is zeroed beforehand.
+pub(in crate::huffman) struct Surveys([Option<Survey>; 2]);
 
 impl Surveys {
-    pub(in crate::huffman) const EMPTY: Self = Self([Survey::EMPTY, Survey::EMPTY]);
+    pub(in crate::huffman) const EMPTY: Self = Self([None, None]);
 
     pub(super) fn get(&self, rotation: Rotation) -> &Survey {
-        &self.0[rotation as usize]
+        self.0[rotation as usize].as_ref().expect("`PlaneFinder::find` took this survey")
     }
 }
 
@@ -38,8 +48,8 @@ impl PlaneFinder {
         self.rotation = None;
     }
 
-    /// Counts `block` into `surveys`. Gives the best split and its cost, if that is `margin` below
-    /// the cost with one table. Without a split, the unrotated survey has been taken.
+    /// Counts `block` into `surveys`. Gives the best split and its cost, if that is below the cost
+    /// with one table by `margin` and the price of its time. Without a split, the unrotated survey has been taken.
     pub(super) fn find(
         &mut self,
         block: &[u8],
@@ -47,13 +57,19 @@ impl PlaneFinder {
         surveys: &mut Surveys,
     ) -> Option<(PlaneSplit, usize)> {
         let Self { backend, level, widths, .. } = *self;
+        let is_priced = level == Level::Default && widths == Planes::Auto;
+        let price = |width| if is_priced { time_price(width, block.len()) } else { 0 };
         let mut try_with = |rotation: Rotation| {
-            let survey = &mut surveys.0[rotation as usize];
+            let survey = surveys.0[rotation as usize].insert(Survey::EMPTY);
             with_kernels!(backend, counting: |_| {
                 survey.count(block, level, rotation);
-                cheapest_width(survey, widths)
-                    .filter(|(_, cost)| cost + margin < survey.whole().estimate_or_stored())
-                    .map(|(width, cost)| (PlaneSplit { width, rotation }, cost))
+                let least_gain = margin + price(Width::Two);
+                if is_priced && survey.plane_gain_bound().is_some_and(|gain| gain < least_gain) {
+                    return None;
+                }
+                let (width, cost) = cheapest_priced_width(survey, widths, price)?;
+                let pays = cost + price(width) + margin < survey.whole().estimate_or_stored();
+                pays.then_some((PlaneSplit { width, rotation }, cost))
             })
         };
         let known = self.rotation.filter(|_| level == Level::Default);
@@ -71,9 +87,24 @@ impl PlaneFinder {
     }
 }
 
+/// What the time to code `len` bytes as planes of `width` is worth, in bits.
+fn time_price(width: Width, len: usize) -> usize {
+    (SPLIT_PRICE + PLANE_PRICE * (width as usize - 1)).min(8 * len / MAX_PRICE_SHARE)
+}
+
 /// The cheapest of the element widths that `planes` allows, and about its cost.
 #[inline(always)]
 pub(super) fn cheapest_width(survey: &Survey, planes: Planes) -> Option<(Width, usize)> {
+    cheapest_priced_width(survey, planes, |_| 0)
+}
+
+/// [`cheapest_width`], where each width also has to make up for its `price`.
+#[inline(always)]
+fn cheapest_priced_width(
+    survey: &Survey,
+    planes: Planes,
+    price: impl Fn(Width) -> usize,
+) -> Option<(Width, usize)> {
     let widths: &[Width] = match planes {
         Planes::Auto => &[Width::Two, Width::Four, Width::Eight],
         Planes::Off => &[],
@@ -87,7 +118,7 @@ pub(super) fn cheapest_width(survey: &Survey, planes: Planes) -> Option<(Width, 
         for first in 0..width as usize {
             cost += survey.plane(first, width as usize).estimate_or_stored() + PLANE_OVERHEAD;
         }
-        if best.is_none_or(|(_, narrower)| cost < narrower) {
+        if best.is_none_or(|(narrower, least)| cost + price(width) < least + price(narrower)) {
             best = Some((width, cost));
         }
     }

@@ -1,7 +1,10 @@
-//! Counting a long block, in full or by a sample, with one set of counts for each position in an
-//! 8-byte word. That keeps the increments independent, and gives every plane's counts for free.
+//! Counting the bytes of a long block, in full or by a sample.
+//!
+//! Each position in an 8-byte word has its own set of counts, called a *lane*. That keeps the
+//! increments independent, and gives every plane's counts for free. A sample cuts the block into
+//! equal *stretches*, and takes two half words from each.
 
-use super::histogram::Histogram;
+use super::histogram::{Histogram, floor_log2};
 use crate::Level;
 use crate::huffman::format::planes::MAX_PLANES;
 use crate::huffman::format::rotation::Rotation;
@@ -55,27 +58,77 @@ impl Survey {
             self.lanes = Self::EMPTY.lanes;
         }
         (self.counted, self.len) = ([words.len() / stride; MAX_PLANES], block.len());
-        let mut batch = [[[0; HALF]; 2]; BATCH];
-        for first in (0..words.len() / stride).step_by(BATCH) {
-            let batch = &mut batch[..BATCH.min(words.len() / stride - first)];
-            let halves = batch.as_flattened_mut().iter_mut().zip(places(first, stride));
-            // The same loop twice, so that neither tests the rotation for each half word.
-            match rotation {
-                Rotation::None => halves.for_each(|(half, at)| *half = *window(block, at as usize)),
-                Rotation::OneBit => {
-                    halves.for_each(|(half, at)| *half = rotation.four_bytes(block, at as usize));
-                }
-            }
-            for word in batch {
-                for (lane, &byte) in self.lanes.iter_mut().zip(word.as_flattened()) {
-                    lane[usize::from(byte)] += 1;
-                }
-            }
+        if stride == 1 && rotation == Rotation::None {
+            self.count_words(words);
+        } else {
+            self.count_sample(block, stride, rotation);
         }
         for (lane, i) in (block.len() - rest.len()..block.len()).enumerate() {
             self.lanes[lane][usize::from(rotation.byte(block, i))] += 1;
             self.counted[lane] += 1;
         }
+    }
+
+    /// Counts one word for each stretch of `stride` words.
+    #[inline(always)]
+    fn count_sample(&mut self, block: &[u8], stride: usize, rotation: Rotation) {
+        let stretches = block.len() / MAX_PLANES / stride;
+        let mut batch = [[0; MAX_PLANES]; BATCH];
+        for first in (0..stretches).step_by(BATCH) {
+            let batch = &mut batch[..BATCH.min(stretches - first)];
+            let places = places(first, stride);
+            let halves = batch.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(&places);
+            // The same loop twice, so that neither tests the rotation for each half word.
+            match rotation {
+                Rotation::None => {
+                    halves.for_each(|(half, &at)| *half = *window(block, at as usize))
+                }
+                Rotation::OneBit => {
+                    halves.for_each(|(half, &at)| *half = rotation.four_bytes(block, at as usize));
+                }
+            }
+            self.count_words(batch);
+        }
+    }
+
+    #[inline(always)]
+    fn count_words(&mut self, words: &[[u8; MAX_PLANES]]) {
+        for word in words {
+            // Shifting bytes out of a register leaves the load ports to the counters.
+            let word = u64::from_le_bytes(*word);
+            for (i, lane) in self.lanes.iter_mut().enumerate() {
+                lane[usize::from((word >> (8 * i)) as u8)] += 1;
+            }
+        }
+    }
+
+    /// About the most bits that a table for each lane could save over one for all, or `None` if
+    /// only estimating each would tell.
+    ///
+    /// This is Pearson's chi-squared statistic for "all lanes are alike", less what chance alone
+    /// would give. The saving in bits is 0.72 times that for small differences, and at most the
+    /// statistic itself for large ones. It takes a fraction of the time of the estimates.
+    #[inline(always)]
+    pub(super) fn plane_gain_bound(&self) -> Option<usize> {
+        const LANES: i32 = MAX_PLANES as i32;
+        // Larger counts would overflow when squared.
+        let counted = Some(self.counted.iter().sum()).filter(|&counted| counted <= 2 * SAMPLE)?;
+        let (mut statistic, mut top) = (0, 0);
+        for byte in 0..256 {
+            let (mut total, mut squares) = (0, 0);
+            for lane in &self.lanes {
+                total += lane[byte] as i32;
+                squares += (lane[byte] as i32).pow(2);
+            }
+            let excess = LANES * squares - total * (total + LANES - 1);
+            // This divides by `total`, rounded down to a power of two.
+            statistic += excess >> floor_log2(total as u32);
+            top = top.max(total);
+        }
+        // A byte that fills over half of the block costs a whole bit however predictable it is. A
+        // plane of nothing else would save that bit, which the statistic does not see.
+        let bits = u64::try_from(statistic).unwrap_or(0) * self.len as u64 / counted as u64;
+        (2 * top as usize <= counted).then_some(bits as usize)
     }
 
     /// Adds the counts of the bytes that come next. Those so far must be a whole number of words.
@@ -93,7 +146,12 @@ impl Survey {
 
     #[inline(always)]
     pub(in crate::huffman) fn whole(&self) -> Histogram {
-        self.plane(0, 1)
+        let mut whole =
+            Histogram { counts: [0; 256], counted: self.counted.iter().sum(), len: self.len };
+        for (byte, count) in whole.counts.iter_mut().enumerate() {
+            *count = self.lanes.iter().map(|lane| lane[byte]).sum();
+        }
+        whole
     }
 
     /// The counts of every `width`-th byte from `first` on.

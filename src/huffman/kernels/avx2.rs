@@ -5,24 +5,16 @@
 use core::arch::x86_64::*;
 
 use super::shuffles::{
-    EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, PARTITION, RAISE_PAIRS, SPREAD_PAIRS,
+    EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, RAISE_PAIRS, REVERSE, SPREAD_PAIRS,
+    ones_before, partition_rows,
 };
 use super::{BitmapWord, ByteSet, Kernels, Window, window, window_mut};
 use crate::backend::Avx2;
 
-/// Evaluates `$half` for each half of a chunk. A closure would not inherit the CPU features.
+/// Evaluates `$half` for each half of a chunk.
 macro_rules! halves {
     (|$i:ident| $half:expr) => {
-        [
-            {
-                let $i = 0;
-                $half
-            },
-            {
-                let $i = 1;
-                $half
-            },
-        ]
+        lanes!($i, $half, 0 1)
     };
 }
 
@@ -43,6 +35,8 @@ impl Kernels for Avx2 {
         }
     }
 
+    /// Looks up each byte's entry in the set by its top five bits, and tests the bit that its low
+    /// three name.
     #[inline(always)]
     fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64 {
         // SAFETY: `self` proves the instructions.
@@ -58,6 +52,8 @@ impl Kernels for Avx2 {
         })
     }
 
+    /// A shuffle looks up 16 entries, so each row of the map takes one, and blends pick the right
+    /// row. A chunk of ASCII needs only half the rows.
     #[inline(always)]
     fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk {
         let low = halves!(|i| self.look_up_128(window(map, 0), chunk[i]));
@@ -81,25 +77,28 @@ impl Kernels for Avx2 {
         })
     }
 
+    /// The plain way appends each byte to one side or the other. Here one shuffle sorts 16 bytes so
+    /// that their zeros lead, and reversed they have their ones in the lead. Both are stored whole,
+    /// and the next store overwrites the excess.
     #[inline(always)]
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
-        let mut taken = 0;
-        for (i, steer) in bits.to_le_bytes().into_iter().enumerate() {
-            let zeros = window_mut::<8>(zeros, 8 * i - taken);
-            let ones = window_mut::<8>(ones, taken);
-            // SAFETY: `self` proves the instructions.
-            unsafe {
-                let lane = self.lane(chunk, i / 2);
-                let eight = if i % 2 == 0 { lane } else { _mm_unpackhi_epi64(lane, lane) };
-                let sides =
-                    _mm_shuffle_epi8(eight, self.load_lane(&PARTITION.0[usize::from(steer)]));
-                *zeros = _mm_cvtsi128_si64(sides).to_le_bytes();
-                *ones = _mm_extract_epi64::<1>(sides).to_le_bytes();
-            }
-            taken += steer.count_ones() as usize;
-        }
+        // SAFETY: `self` proves the instructions.
+        let sides = unsafe {
+            lanes!(|i| {
+                let [ends, middle] = partition_rows(bits, i);
+                let places = _mm_min_epu8(self.load_lane(ends), self.load_lane(middle));
+                _mm_shuffle_epi8(self.lane(chunk, i), places)
+            })
+        };
+        // SAFETY: `self` proves the instructions.
+        let reversed = unsafe { lanes!(|i| _mm_shuffle_epi8(sides[i], self.load_lane(&REVERSE))) };
+        // Stores to one side after another merge better in the cache than stores that alternate.
+        lanes!(|i| self.store_lane(sides[i], window_mut(zeros, 16 * i - ones_before(bits, i))));
+        lanes!(|i| self.store_lane(reversed[i], window_mut(ones, ones_before(bits, i))));
     }
 
+    /// The plain way takes the next byte of one side for each bit. Here each 16 bits pick a shuffle
+    /// that spreads the next 16 bytes of either side over their places; see [`MERGE_LOW`].
     #[inline(always)]
     fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
         let bits = u64::from_le_bytes(*bits);
@@ -108,10 +107,13 @@ impl Kernels for Avx2 {
             halves!(|i| {
                 let places = self.merge_places(bits, i);
                 let zero_places = _mm256_xor_si256(places, self.splat(0xFF));
-                let zeros = _mm256_shuffle_epi8(self.merge_source(!bits, zeros, i), zero_places);
+                let [low, high] = halves!(|lane| {
+                    let lane = 2 * i + lane;
+                    window(zeros, 16 * lane - ones_before(bits, lane))
+                });
                 _mm256_or_si256(
-                    zeros,
-                    _mm256_shuffle_epi8(self.merge_source(bits, ones, i), places),
+                    _mm256_shuffle_epi8(self.two_lanes(low, high), zero_places),
+                    _mm256_shuffle_epi8(self.next_ones(bits, ones, i), places),
                 )
             })
         }
@@ -124,12 +126,14 @@ impl Kernels for Avx2 {
         unsafe {
             halves!(|i| {
                 let places = self.merge_places(bits, i);
-                let ones = _mm256_shuffle_epi8(self.merge_source(bits, ones, i), places);
+                let ones = _mm256_shuffle_epi8(self.next_ones(bits, ones, i), places);
                 _mm256_blendv_epi8(ones, self.splat(zero), places)
             })
         }
     }
 
+    /// The plain way shifts each field into a bit buffer. Here the gap between neighbours is closed
+    /// three times, which leaves eight fields at the bottom of each 64 bits. A shuffle gathers them.
     #[inline(always)]
     fn pack(self, chunk: Self::Chunk, base: u8, width: usize, fields: &mut Window) {
         // SAFETY: `self` proves the instructions.
@@ -146,17 +150,15 @@ impl Kernels for Avx2 {
                 _mm256_shuffle_epi8(_mm256_or_si256(lower, upper), gather)
             })
         };
-        for i in 0..4 {
-            let bytes = window_mut::<16>(fields, 2 * width * i);
-            // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.
-            unsafe { _mm_storeu_si128(bytes.as_mut_ptr().cast(), self.lane(packed, i)) }
-        }
+        lanes!(|i| self.store_lane(self.lane(packed, i), window_mut(fields, 2 * width * i)));
     }
 
+    /// The plain way shifts each field out of a bit buffer. Here a shuffle gives each 16 bits the
+    /// bytes that hold two fields, and shifts move each field into a byte of its own.
     #[inline(always)]
     fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Self::Chunk {
         // SAFETY: `self` proves the instructions.
-        unsafe {
+        let places = unsafe {
             halves!(|i| {
                 let at = 4 * width * i;
                 let bytes = self.two_lanes(window(fields, at), window(fields, at + 2 * width));
@@ -166,26 +168,29 @@ impl Kernels for Avx2 {
                 let first = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(16 - 2 * width as i32));
                 let second = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(8 - width as i32));
                 let mask = (1 << width) - 1;
-                let ones = _mm256_or_si256(
+                _mm256_or_si256(
                     _mm256_and_si256(first, _mm256_set1_epi16(mask)),
                     _mm256_and_si256(second, _mm256_set1_epi16(mask << 8)),
-                );
-                if width <= 4 {
-                    self.look_up(symbols, 0, ones)
-                } else {
-                    self.look_up_64(symbols, ones)
-                }
+                )
             })
+        };
+        match width {
+            ..=4 => halves!(|i| self.look_up(symbols, 0, places[i])),
+            5 => halves!(|i| self.look_up_32(window(symbols, 0), places[i])),
+            _ => halves!(|i| self.look_up_64(symbols, places[i])),
         }
     }
 
+    /// Keeps one byte of each pair and narrows the pairs. That works within lanes, so a permute then
+    /// puts the quarters in order.
     #[inline(always)]
     fn unzip(self, chunks: [Self::Chunk; 2]) -> [Self::Chunk; 2] {
         // SAFETY: `self` proves the instructions.
         unsafe {
             halves!(|odd| halves!(|i| {
                 let [a, b] = halves!(|half| {
-                    let bytes = _mm256_srl_epi16(chunks[i][half], _mm_cvtsi32_si128(8 * odd));
+                    let bytes =
+                        _mm256_srl_epi16(chunks[i][half], _mm_cvtsi32_si128(8 * odd as i32));
                     _mm256_and_si256(bytes, _mm256_set1_epi16(0xFF))
                 });
                 _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi16(a, b))
@@ -208,6 +213,7 @@ impl Kernels for Avx2 {
         }
     }
 
+    /// There is no shift of single bytes, so this shifts pairs and masks the bits that cross over.
     #[inline(always)]
     fn funnel(self, high: Self::Chunk, low: Self::Chunk, shift: u8) -> Self::Chunk {
         // SAFETY: `self` proves the instructions.
@@ -303,6 +309,12 @@ impl Avx2 {
     }
 
     #[inline(always)]
+    fn store_lane(self, lane: __m128i, bytes: &mut [u8; 16]) {
+        // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.
+        unsafe { _mm_storeu_si128(bytes.as_mut_ptr().cast(), lane) }
+    }
+
+    #[inline(always)]
     fn two_lanes(self, low: &[u8; 16], high: &[u8; 16]) -> __m256i {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm256_set_m128i(self.load_lane(high), self.load_lane(low)) }
@@ -339,16 +351,19 @@ impl Avx2 {
         unsafe { _mm256_shuffle_epi8(self.both_lanes(window(map, 16 * row)), places) }
     }
 
+    /// A blend goes by each byte's top bit, so a shift brings the bit that picks the row there.
+    #[inline(always)]
+    fn look_up_32(self, map: &[u8; 32], places: __m256i) -> __m256i {
+        let [low, high] = halves!(|row| self.look_up(map, row, places));
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(places)) }
+    }
+
     #[inline(always)]
     fn look_up_64(self, map: &Window, places: __m256i) -> __m256i {
+        let [low, high] = halves!(|i| self.look_up_32(window(map, 32 * i), places));
         // SAFETY: `self` proves the instructions.
-        unsafe {
-            let [low, high] = halves!(|i| {
-                let [low, high] = halves!(|row| self.look_up(map, 2 * i + row, places));
-                _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(places))
-            });
-            _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<2>(places))
-        }
+        unsafe { _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<2>(places)) }
     }
 
     #[inline(always)]
@@ -368,13 +383,10 @@ impl Avx2 {
         unsafe { _mm256_add_epi8(low, high) }
     }
 
-    /// For both lanes of one half, the bytes of `side` from the first that `bits` takes there.
+    /// For both lanes of one half, 16 bytes from the first of `ones` that the lane takes.
     #[inline(always)]
-    fn merge_source(self, bits: u64, side: &Window, half: usize) -> __m256i {
-        let [low, high] = halves!(|i| {
-            let earlier = bits & ((1 << (32 * half + 16 * i)) - 1);
-            window(side, earlier.count_ones() as usize)
-        });
+    fn next_ones(self, bits: u64, ones: &Window, half: usize) -> __m256i {
+        let [low, high] = halves!(|i| window(ones, ones_before(bits, 2 * half + i)));
         self.two_lanes(low, high)
     }
 }

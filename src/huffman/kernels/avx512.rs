@@ -29,6 +29,8 @@ impl Kernels for Avx512 {
         unsafe { _mm512_storeu_si512(window.as_mut_ptr().cast(), chunk) }
     }
 
+    /// Looks up each byte's entry in the set by its top five bits, and tests the bit that its low
+    /// three name.
     #[inline(always)]
     fn outside(self, chunk: __m512i, set: &ByteSet) -> u64 {
         // SAFETY: `self` proves the instructions, and the type of `set` its 32 bytes.
@@ -41,6 +43,7 @@ impl Kernels for Avx512 {
         }
     }
 
+    /// A permute looks up 128 entries, and each byte's top bit picks between two of them.
     #[inline(always)]
     fn translate(self, chunk: __m512i, map: &[u8; 256]) -> __m512i {
         let (a, b) = (self.load(window(map, 0)), self.load(window(map, 64)));
@@ -84,6 +87,8 @@ impl Kernels for Avx512 {
         unsafe { expand(_mm512_set1_epi8(zero as i8), load_mask(bits), self.load(ones)) }
     }
 
+    /// The plain way shifts each field into a bit buffer. Here the gap between neighbours is closed
+    /// three times, which leaves eight fields at the bottom of each 64 bits. A shuffle gathers them.
     #[inline(always)]
     fn pack(self, chunk: __m512i, base: u8, width: usize, fields: &mut Window) {
         // SAFETY: `self` proves the instructions.
@@ -99,6 +104,8 @@ impl Kernels for Avx512 {
         }
     }
 
+    /// The plain way shifts each field out of a bit buffer. Here a shuffle gives each 16 bits the
+    /// bytes that hold two fields, and shifts move each field into a byte of its own.
     #[inline(always)]
     fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> __m512i {
         // SAFETY: `self` proves the instructions.
@@ -122,6 +129,7 @@ impl Kernels for Avx512 {
         self.shuffle(even_and_odd, &ZIP.0)
     }
 
+    /// There is no shift of single bytes, so this shifts pairs and masks the bits that cross over.
     #[inline(always)]
     fn funnel(self, high: __m512i, low: __m512i, shift: u8) -> __m512i {
         // SAFETY: `self` proves the instructions.

@@ -4,6 +4,21 @@
 //! written once, and no length from a stream can steer it out of bounds. [`portable`] says what
 //! each primitive means; the other files are the same primitives in intrinsics.
 
+/// Evaluates `$lane` for each quarter of a chunk. A closure would not inherit the CPU features, and
+/// a loop might not be unrolled.
+#[allow(unused_macros, reason = "a target may have no vector back end")]
+macro_rules! lanes {
+    (|$i:ident| $lane:expr) => {
+        lanes!($i, $lane, 0 1 2 3)
+    };
+    ($i:ident, $lane:expr, $($index:literal)+) => {
+        [$({
+            let $i: usize = $index;
+            $lane
+        }),+]
+    };
+}
+
 crate::backend::kernel_modules!();
 mod shuffles;
 #[cfg(test)]

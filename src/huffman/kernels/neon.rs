@@ -5,34 +5,11 @@
 use core::arch::aarch64::*;
 
 use super::shuffles::{
-    EACH_BIT, FIELD_STARTS, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, PARTITION, SPREAD_PAIRS,
+    EACH_BIT, FIELD_STARTS, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, REVERSE, SPREAD_PAIRS,
+    ones_before, partition_rows,
 };
 use super::{BitmapWord, ByteSet, Kernels, Window, window, window_mut};
 use crate::backend::Neon;
-
-/// Evaluates `$lane` for each quarter of a chunk. A closure would not inherit the CPU features.
-macro_rules! lanes {
-    (|$i:ident| $lane:expr) => {
-        [
-            {
-                let $i = 0;
-                $lane
-            },
-            {
-                let $i = 1;
-                $lane
-            },
-            {
-                let $i = 2;
-                $lane
-            },
-            {
-                let $i = 3;
-                $lane
-            },
-        ]
-    };
-}
 
 impl Kernels for Neon {
     type Chunk = [uint8x16_t; 4];
@@ -49,6 +26,8 @@ impl Kernels for Neon {
         }
     }
 
+    /// Looks up each byte's entry in the set by its top five bits, and tests the bit that its low
+    /// three name.
     #[inline(always)]
     fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64 {
         let set = uint8x16x2_t(self.load_lane(window(set, 0)), self.load_lane(window(set, 16)));
@@ -61,6 +40,7 @@ impl Kernels for Neon {
         })
     }
 
+    /// One instruction looks up 64 entries, and leaves alone the bytes that are out of its range.
     #[inline(always)]
     fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk {
         let mut translated = chunk;
@@ -84,23 +64,26 @@ impl Kernels for Neon {
         self.marks(unsafe { lanes!(|i| vcgeq_u8(chunk[i], vdupq_n_u8(pivot))) })
     }
 
+    /// The plain way appends each byte to one side or the other. Here one shuffle sorts 16 bytes so
+    /// that their zeros lead, and reversed they have their ones in the lead. Both are stored whole,
+    /// and the next store overwrites the excess.
     #[inline(always)]
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
-        let mut taken = 0;
-        for (i, steer) in bits.to_le_bytes().into_iter().enumerate() {
-            // SAFETY: `self` proves the instructions.
-            unsafe {
-                let lane = chunk[i / 2];
-                let eight = if i % 2 == 0 { lane } else { vextq_u8::<8>(lane, lane) };
-                let sides = vqtbl1q_u8(eight, self.load_lane(&PARTITION.0[usize::from(steer)]));
-                let sides = vreinterpretq_u64_u8(sides);
-                *window_mut(zeros, 8 * i - taken) = vgetq_lane_u64::<0>(sides).to_le_bytes();
-                *window_mut(ones, taken) = vgetq_lane_u64::<1>(sides).to_le_bytes();
-            }
-            taken += steer.count_ones() as usize;
-        }
+        // SAFETY: `self` proves the instructions.
+        let sides = unsafe {
+            lanes!(|i| {
+                let [ends, middle] = partition_rows(bits, i);
+                vqtbl1q_u8(chunk[i], vminq_u8(self.load_lane(ends), self.load_lane(middle)))
+            })
+        };
+        // SAFETY: `self` proves the instructions.
+        let reversed = unsafe { lanes!(|i| vqtbl1q_u8(sides[i], self.load_lane(&REVERSE))) };
+        lanes!(|i| self.store_lane(sides[i], window_mut(zeros, 16 * i - ones_before(bits, i))));
+        lanes!(|i| self.store_lane(reversed[i], window_mut(ones, ones_before(bits, i))));
     }
 
+    /// The plain way takes the next byte of one side for each bit. Here each 16 bits pick a shuffle
+    /// that spreads the next 16 bytes of either side over their places; see [`MERGE_LOW`].
     #[inline(always)]
     fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
         let bits = u64::from_le_bytes(*bits);
@@ -110,7 +93,7 @@ impl Kernels for Neon {
                 let [low, high] = ((bits >> (16 * i)) as u16).to_le_bytes();
                 let low = self.load_lane(&MERGE_LOW.0[usize::from(low)]);
                 let places = vaddq_u8(low, self.load_lane(&MERGE_HIGH.0[usize::from(high)]));
-                let taken = (bits & ((1 << (16 * i)) - 1)).count_ones() as usize;
+                let taken = ones_before(bits, i);
                 let zeros =
                     vqtbl1q_u8(self.load_lane(window(zeros, 16 * i - taken)), vmvnq_u8(places));
                 vqtbx1q_u8(zeros, self.load_lane(window(ones, taken)), places)
@@ -118,6 +101,8 @@ impl Kernels for Neon {
         }
     }
 
+    /// The plain way shifts each field into a bit buffer. Here the gap between neighbours is closed
+    /// three times, which leaves eight fields at the bottom of each 64 bits. A shuffle gathers them.
     #[inline(always)]
     fn pack(self, chunk: Self::Chunk, base: u8, width: usize, fields: &mut Window) {
         for (i, lane) in chunk.into_iter().enumerate() {
@@ -143,6 +128,8 @@ impl Kernels for Neon {
         }
     }
 
+    /// The plain way shifts each field out of a bit buffer. Here a shuffle gives each 16 bits the
+    /// bytes that hold two fields, and shifts move each field into a byte of its own.
     #[inline(always)]
     fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Self::Chunk {
         let spread = self.load_lane(window(&SPREAD_PAIRS.0[width], 0));

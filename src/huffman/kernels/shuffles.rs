@@ -22,10 +22,6 @@ macro_rules! table {
     }};
 }
 
-/// By eight steering bits: the places of the zeros, then from column 8 those of the ones.
-pub(super) static PARTITION: Aligned<[[u8; 16]; 256]> =
-    table!(256, 16, |bits, i| nth_one(if i < 8 { !bits } else { bits }, i % 8));
-
 /// A partition of 16 bytes is one shuffle, which puts the zeros at the front in order, and the ones
 /// at the back in reverse order. The first eight bytes then supply both ends. These are their rows,
 /// with 0xFF in the eight places between.
@@ -44,13 +40,28 @@ static PARTITION_MIDDLES: Aligned<[[u8; 8]; 258]> = table!(258, 8, |row, i| {
     8 + if i < 8 - bits.count_ones() as usize { nth_one(!bits, i) } else { nth_one(bits, 7 - i) }
 });
 
-/// Two rows whose minimum, byte by byte, is the shuffle that partitions 16 bytes by `low` and `high`.
+/// Two rows whose minimum, byte by byte, is the shuffle that partitions 16-byte `lane` of a chunk.
 /// The middle is read from where it lines up with the gap. Its neighbours come along, but they are
 /// 8 or more, and so lose to the ends.
 #[inline(always)]
-pub(super) fn partition_rows(low: u8, high: u8) -> [&'static [u8; 16]; 2] {
-    let middle = 8 * usize::from(high) + low.count_ones() as usize;
-    [&PARTITION_ENDS.0[usize::from(low)], window(PARTITION_MIDDLES.0.as_flattened(), middle)]
+pub(super) fn partition_rows(bits: u64, lane: usize) -> [&'static [u8; 16]; 2] {
+    let bits = (bits >> (16 * lane)) as usize;
+    // Counting the ones of the row's offset, and not of the byte, saves extracting both.
+    let ends = bits << 4 & 0xFF0;
+    let middle = 8 * (bits >> 8 & 0xFF) + ends.count_ones() as usize;
+    [
+        window(PARTITION_ENDS.0.as_flattened(), ends),
+        window(PARTITION_MIDDLES.0.as_flattened(), middle),
+    ]
+}
+
+/// Reverses 16 bytes.
+pub(super) const REVERSE: [u8; 16] = table!(1, 16, |_row, i| 15 - i).0[0];
+
+/// How many of `bits` are set for the 16-byte lanes before `lane`.
+#[inline(always)]
+pub(super) fn ones_before(bits: u64, lane: usize) -> usize {
+    (bits & ((1 << (16 * lane)) - 1)).count_ones() as usize
 }
 
 /// A merge of 16 bytes is steered by the sum of `MERGE_LOW` for the first eight bits and
@@ -98,6 +109,7 @@ pub(super) static ZIP: Aligned<[Window; 2]> =
 /// Byte `i` has only bit `i` set.
 pub(super) const EACH_BIT: u64 = 0x8040_2010_0804_0201;
 
+/// The place of the `n`-th set bit, from 0, among the low eight.
 const fn nth_one(mut bits: usize, mut n: usize) -> u32 {
     while n > 0 && bits != 0 {
         bits &= bits - 1;
@@ -106,6 +118,7 @@ const fn nth_one(mut bits: usize, mut n: usize) -> u32 {
     bits.trailing_zeros() % 8
 }
 
+/// For place `i` of a merge: the index among the ones, or the complement of that among the zeros.
 const fn merge_index(bits: usize, i: usize) -> usize {
     let ones_before = (bits & ((1 << i) - 1)).count_ones() as usize;
     if bits >> i & 1 == 1 { ones_before } else { !(i - ones_before) }

@@ -5,23 +5,11 @@
 use core::arch::wasm32::*;
 
 use super::shuffles::{
-    EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, RAISE_PAIRS, SPREAD_PAIRS, partition_rows,
+    EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, RAISE_PAIRS, SPREAD_PAIRS, ones_before,
+    partition_rows,
 };
 use super::{BitmapWord, ByteSet, CHUNK, Kernels, Window, window, window_mut};
 use crate::backend::Simd128;
-
-/// Evaluates `$lane` for each quarter of a chunk. Unlike a loop, it is sure to be unrolled.
-macro_rules! lanes {
-    (|$i:ident| $lane:expr) => {
-        lanes!($i, $lane, 0 1 2 3)
-    };
-    ($i:ident, $lane:expr, $($index:literal)+) => {
-        [$({
-            let $i: usize = $index;
-            $lane
-        }),+]
-    };
-}
 
 /// A shuffle of two vectors whose index for each byte is a constant expression of its place.
 macro_rules! shuffle {
@@ -79,20 +67,24 @@ impl Kernels for Simd128 {
         top_bits(lanes!(|i| u8x16_ge(chunk[i], u8x16_splat(pivot))))
     }
 
-    /// Each vector is shuffled so that its zeros lead. Reversed, it has its ones in the lead.
+    /// The plain way appends each byte to one side or the other. Here one shuffle sorts 16 bytes so
+    /// that their zeros lead, and reversed they have their ones in the lead. Both are stored whole,
+    /// and the next store overwrites the excess.
     #[inline(always)]
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
-        let steer = bits.to_le_bytes();
+        let sides = lanes!(|i| {
+            let [ends, middle] = partition_rows(bits, i);
+            u8x16_swizzle(chunk[i], u8x16_min(load_lane(ends), load_lane(middle)))
+        });
+        lanes!(|i| store_lane(sides[i], window_mut(zeros, 16 * i - ones_before(bits, i))));
         lanes!(|i| {
-            let [ends, middle] = partition_rows(steer[2 * i], steer[2 * i + 1]);
-            let sides = u8x16_swizzle(chunk[i], u8x16_min(load_lane(ends), load_lane(middle)));
-            let taken = ones_before(bits, i);
-            store_lane(sides, window_mut(zeros, 16 * i - taken));
-            store_lane(shuffle!(sides, sides, |at| 15 - at), window_mut(ones, taken));
+            let reversed = shuffle!(sides[i], sides[i], |at| 15 - at);
+            store_lane(reversed, window_mut(ones, ones_before(bits, i)));
         });
     }
 
-    /// Each vector takes its bytes from both sides with one swizzle each; see [`MERGE_LOW`].
+    /// The plain way takes the next byte of one side for each bit. Here each 16 bits pick a shuffle
+    /// that spreads the next 16 bytes of either side over their places; see [`MERGE_LOW`].
     #[inline(always)]
     fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
         lanes!(|i| {
@@ -112,8 +104,8 @@ impl Kernels for Simd128 {
         })
     }
 
-    /// Closes the gap between neighbouring fields three times, which leaves eight of them at the
-    /// bottom of each 64 bits, and then gathers those bytes.
+    /// The plain way shifts each field into a bit buffer. Here the gap between neighbours is closed
+    /// three times, which leaves eight fields at the bottom of each 64 bits. A shuffle gathers them.
     #[inline(always)]
     fn pack(self, chunk: Self::Chunk, base: u8, width: usize, fields: &mut Window) {
         let (gather, bits) = (load_lane(window(&GATHER_FIELDS.0[width], 0)), width as u32);
@@ -129,8 +121,8 @@ impl Kernels for Simd128 {
         });
     }
 
-    /// Gives each 16 bits the bytes that hold two fields, raises the pair to their top, and shifts
-    /// each field down into a byte of its own.
+    /// The plain way shifts each field out of a bit buffer. Here a shuffle gives each 16 bits the
+    /// bytes that hold two fields, and shifts move each field into a byte of its own.
     #[inline(always)]
     fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Self::Chunk {
         let spread = load_lane(window(&SPREAD_PAIRS.0[width], 0));
@@ -252,12 +244,6 @@ fn look_up<const N: usize>(map: &[u8; N], mut places: v128) -> v128 {
         places = u8x16_sub(places, u8x16_splat(16));
     }
     entries
-}
-
-/// How many of `bits` are set for the vectors before `lane`.
-#[inline(always)]
-fn ones_before(bits: u64, lane: usize) -> usize {
-    (bits & ((1 << (16 * lane)) - 1)).count_ones() as usize
 }
 
 /// The swizzle that merges one vector, and how many ones the vectors before it take.

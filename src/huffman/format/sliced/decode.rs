@@ -22,19 +22,10 @@ pub(in crate::huffman) fn decode(
     scratch: &mut Scratch,
 ) -> Result<(), Damage> {
     let tree = Tree::new(&table.sorted(backend));
-    let buffer_len = buffer_len(plain.len());
-    let (sides, spare) = scratch.get(2 * buffer_len).split_at_mut(buffer_len);
     let mut walk = Walk { tree: &tree, coded };
     for slice in plain.chunks_mut(SLICE) {
-        with_kernels!(backend, |kernels| walk.node(
-            kernels,
-            tree.root(),
-            slice.len(),
-            slice,
-            sides,
-            Some(spare)
-        ))
-        .ok_or(Damage::Payload)?;
+        with_kernels!(backend, |kernels| walk.root(kernels, slice, scratch))
+            .ok_or(Damage::Payload)?;
     }
     *coded = walk.coded;
     Ok(())
@@ -45,11 +36,53 @@ struct Walk<'a, 'b> {
     coded: &'b [u8],
 }
 
+/// A fork whose bits have been read.
+#[derive(Clone, Copy)]
+struct Fork<'a> {
+    children: [Node; 2],
+    /// How many symbols each child has.
+    lens: [usize; 2],
+    bitmap: Bitmap<'a>,
+}
+
+impl Fork<'_> {
+    /// Where the one side's symbols lie in the children's buffer. A leaf's are never written out.
+    #[inline(always)]
+    fn middle(self) -> usize {
+        if self.children[0].is_leaf() { 0 } else { whole_chunks(self.lens[0]) }
+    }
+}
+
 impl<'b> Walk<'_, 'b> {
+    /// [`Self::node`] for the root, whose `out` is the caller's and has no room to overrun.
+    #[inline(always)]
+    fn root<K: Kernels>(
+        &mut self,
+        kernels: K,
+        out: &mut [u8],
+        scratch: &mut Scratch,
+    ) -> Option<()> {
+        let (root, len) = (self.tree.root(), out.len());
+        let NodeKind::Fork { zero_side } = root.kind else {
+            return self.node(kernels, root, len, out, &mut []);
+        };
+        let fork = self.fork(kernels, zero_side, len)?;
+        // The children are shorter than the root, so `out` can usually still be their spare buffer.
+        // That halves the working space, which has to be zeroed and takes up cache.
+        let sides_len = buffer_len(len);
+        let spare_len = buffer_len(fork.lens[1].max(fork.middle()));
+        let to_aligned = out.as_ptr().addr().wrapping_neg() % CHUNK;
+        let lent = out.get_mut(to_aligned..to_aligned + spare_len);
+        let own_len = if lent.is_some() { 0 } else { spare_len };
+        let (sides, own) = scratch.get(sides_len + own_len).split_at_mut(sides_len);
+        self.children(kernels, fork, sides, lent.unwrap_or(own))?;
+        self.merge(kernels, fork, sides, out);
+        Some(())
+    }
+
     /// Decodes the `len` symbols of the subtree at `node` into `out`.
     ///
-    /// The children go to `sides`, and theirs to `out`, which is free until the merge. Only the
-    /// root's `out` has no room to overrun, so it brings a `spare`.
+    /// The children go to `sides`, and theirs to `out`, which is free until the merge.
     fn node<K: Kernels>(
         &mut self,
         kernels: K,
@@ -57,7 +90,6 @@ impl<'b> Walk<'_, 'b> {
         len: usize,
         out: &mut [u8],
         sides: &mut [u8],
-        spare: Option<&mut [u8]>,
     ) -> Option<()> {
         if len == 0 {
             return Some(());
@@ -69,24 +101,45 @@ impl<'b> Walk<'_, 'b> {
                 vectorize!(kernels, unpacking: unpack(kernels, fields, width, symbols, len, out));
             }
             NodeKind::Fork { zero_side } => {
-                let [zero, one] = self.tree.children(zero_side);
-                let bitmap = Bitmap::new(self.take(len)?, len);
-                let ones = vectorize!(kernels, bitmap.count_ones());
-                let spare = spare.unwrap_or(out);
-                if zero.is_leaf() {
-                    self.node(kernels, one, ones, sides, spare, None)?;
-                    let leaf = self.tree.symbols(zero)[0];
-                    vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Leaf(leaf), sides, out));
-                } else {
-                    let middle = whole_chunks(len - ones);
-                    self.node(kernels, zero, len - ones, sides, spare, None)?;
-                    self.node(kernels, one, ones, &mut sides[middle..], spare, None)?;
-                    let ones = &sides[middle..];
-                    vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Decoded(sides), ones, out));
-                }
+                let fork = self.fork(kernels, zero_side, len)?;
+                self.children(kernels, fork, sides, out)?;
+                self.merge(kernels, fork, sides, out);
             }
         }
         Some(())
+    }
+
+    #[inline(always)]
+    fn fork<K: Kernels>(&mut self, kernels: K, zero_side: u8, len: usize) -> Option<Fork<'b>> {
+        let bitmap = Bitmap::new(self.take(len)?, len);
+        let ones = vectorize!(kernels, bitmap.count_ones());
+        Some(Fork { children: self.tree.children(zero_side), lens: [len - ones, ones], bitmap })
+    }
+
+    #[inline(always)]
+    fn children<K: Kernels>(
+        &mut self,
+        kernels: K,
+        fork: Fork<'_>,
+        sides: &mut [u8],
+        spare: &mut [u8],
+    ) -> Option<()> {
+        let Fork { children: [zero, one], lens: [zeros, ones], .. } = fork;
+        if !zero.is_leaf() {
+            self.node(kernels, zero, zeros, sides, spare)?;
+        }
+        self.node(kernels, one, ones, &mut sides[fork.middle()..], spare)
+    }
+
+    fn merge<K: Kernels>(&self, kernels: K, fork: Fork<'_>, sides: &[u8], out: &mut [u8]) {
+        let Fork { children: [zero, _], bitmap, .. } = fork;
+        let ones = &sides[fork.middle()..];
+        if zero.is_leaf() {
+            let leaf = self.tree.symbols(zero)[0];
+            vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Leaf(leaf), ones, out));
+        } else {
+            vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Decoded(sides), ones, out));
+        }
     }
 
     /// Moves past whole bytes for `bits`. Returns all the input from their start, so that the

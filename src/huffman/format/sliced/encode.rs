@@ -19,7 +19,7 @@ pub(in crate::huffman) fn encode(
     scratch: &mut Scratch,
 ) -> Option<usize> {
     let tree = Tree::new(&table.sorted(backend));
-    let buffer_len = buffer_len(plain.len());
+    let buffer_len = buffer_len(plain.len().min(SLICE));
     let (ranks, spare) = scratch.get(2 * buffer_len).split_at_mut(buffer_len);
     let mut walk = Walk { tree: &tree, rank_of: tree.ranks(), out, written: 0 };
     for slice in plain.chunks(SLICE) {

@@ -17,10 +17,11 @@ use crate::huffman::kernels::CHUNK;
 /// The symbols that pass through the tree together.
 const SLICE: usize = 32 << 10;
 
-/// The size of each working buffer for a block of `len` bytes. Every level of the tree can round
-/// up to a chunk and overrun by one.
+/// The size of each of the two working buffers of a node with `len` symbols. Every level of the
+/// tree below it can round up to a whole chunk, and the kernels can overrun by one.
+#[inline(always)]
 fn buffer_len(len: usize) -> usize {
-    whole_chunks(len.min(SLICE)) + 2 * CHUNK * (MAX_LENGTH + 1)
+    whole_chunks(len) + CHUNK * (MAX_LENGTH + 1)
 }
 
 #[inline(always)]

@@ -1,7 +1,8 @@
 //! The tree that the sliced layout derives from a table.
 //!
 //! Only the lengths matter, so the bytes of one length are gathered into groups of 2^k, which
-//! store k bits a symbol and need no forks below them.
+//! store k bits a symbol and need no forks below them. A byte's *rank* is its place among the
+//! leaves from left to right, so one comparison of ranks tells on which side of a fork it lies.
 
 use crate::huffman::format::table::{MAX_LENGTH, Sorted};
 use crate::huffman::kernels::{CHUNK, MAX_WIDTH, Window, window, window_mut};
@@ -33,24 +34,31 @@ pub(super) struct Tree {
 }
 
 impl Tree {
+    #[inline(always)]
     pub(super) fn new(sorted: &Sorted) -> Self {
-        let counts: [usize; MAX_LENGTH + 1] =
-            core::array::from_fn(|length| sorted.of_length(length).len());
-        // The binary digits of a length's count are its groups. Here they are by depth.
-        let mut widths = [0_u8; MAX_LENGTH + 1];
-        for (length, &count) in counts.iter().enumerate() {
-            let digits = count % CHUNK + if count >= CHUNK { CHUNK } else { 0 };
-            for width in 0..=MAX_WIDTH.min(length) {
-                widths[length - width] |= digits as u8 & 1 << width;
+        // The binary digits of a length's count are its groups. For each depth, `widths` has a bit
+        // for each width of group that stands there.
+        let (mut counts, mut widths) = ([0; MAX_LENGTH + 1], [0_u8; MAX_LENGTH + 1]);
+        for (length, count) in counts.iter_mut().enumerate() {
+            *count = sorted.of_length(length).len();
+            let mut digits = *count % CHUNK + if *count >= CHUNK { CHUNK } else { 0 };
+            while digits != 0 {
+                let width = digits.trailing_zeros() as usize;
+                widths[length - width] |= 1 << width;
+                digits &= digits - 1;
             }
         }
 
         let mut nodes = [Node { first: 0, kind: NodeKind::Group { width: 0 } }; 2 * MAX_GROUPS];
         let mut symbols = [0; 256 + CHUNK];
         let mut taken = [0; MAX_LENGTH + 1];
+        // `placed` nodes are filled in, and `promised` ones are the root or have a parent.
         let (mut rank, mut placed, mut promised) = (0, 0, 1);
         for (depth, mut widths) in widths.into_iter().enumerate() {
             let level_end = promised;
+            if placed == level_end {
+                break;
+            }
             while widths != 0 {
                 let width = widths.trailing_zeros() as u8;
                 let (length, size) = (depth + usize::from(width), 1 << width);
