@@ -9,7 +9,7 @@ macro_rules! entry_points {
     ($then:ident! $arguments:tt) => {
         entry_points!($then $arguments:
             vectorize counting planning partitioning packing merging unpacking transposing
-            predicting searching range_coding
+            predicting scaling searching range_coding
         );
     };
     ($then:ident $arguments:tt: $($name:ident)+) => {

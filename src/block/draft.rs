@@ -38,6 +38,17 @@ impl<'a> Draft<'a> {
         self.coded_len.is_some()
     }
 
+    /// [`Self::write`] with less room than the payload so far takes. That stays unless `code` gives
+    /// a length, and `code` must then not have touched it.
+    #[cfg(feature = "arithmetic")]
+    #[inline]
+    pub(crate) fn shorten(&mut self, code: impl FnOnce(&mut [u8]) -> Option<usize>) -> bool {
+        let before = self.coded_len;
+        let is_shorter = self.write(self.payload_len() - 1, code);
+        self.coded_len = self.coded_len.or(before);
+        is_shorter
+    }
+
     #[inline]
     pub(crate) fn payload_len(&self) -> usize {
         self.coded_len.unwrap_or(self.plain.len())

@@ -1,10 +1,10 @@
 //! The one table of block kinds. `docs/format.md` specifies each.
 
 use super::Damage;
-use crate::Method;
 use crate::huffman::Reader;
 use crate::huffman::format::TableSource::{Kept, New, Once, Trained};
-use crate::huffman::format::{planes, reader};
+use crate::huffman::format::{array, planes, reader, sparse};
+use crate::{Method, Revision};
 
 /// Makes [`Kind`] and its properties from the table below. As the tags are the enum's values, the
 /// compiler refuses one that is used twice.
@@ -57,20 +57,22 @@ kinds! {
     // Name       Tag   Streams     Length  Places  What reads its payload
     Stored        = 0x00, Both,       Plain,  Any,    reader::stored();
     /// One byte, repeated.
-    Run           = 0x01, Huffman,    One,    Any,    reader::run();
-    Planes        = 0x02, Huffman,    Stated, Block,  planes::read();
+    Run           = 0x01, Both,       One,    Any,    reader::run();
+    Planes        = 0x02, Both,       Stated, Block,  planes::read();
     /// Only the model of an arithmetic stream can read it.
     Arithmetic    = 0x03, Arithmetic, Stated, Block,  reader::refused();
     PackedOnce    = 0x04, Huffman,    Words,  Block,  reader::packed(Once);
     PackedNew     = 0x05, Huffman,    Words,  Block,  reader::packed(New);
     PackedKept    = 0x06, Huffman,    Words,  Block,  reader::packed(Kept);
     PackedTrained = 0x07, Huffman,    Words,  Block,  reader::packed(Trained);
-    SlicedOnce    = 0x08, Huffman,    Words,  Any,    reader::sliced(Once);
+    SlicedOnce    = 0x08, Both,       Words,  Any,    reader::sliced(Once);
     SlicedNew     = 0x09, Huffman,    Words,  Block,  reader::sliced(New);
     SlicedKept    = 0x0A, Huffman,    Words,  Block,  reader::sliced(Kept);
     SlicedTrained = 0x0B, Huffman,    Words,  Block,  reader::sliced(Trained);
     /// Stored, and not learned by the model of an arithmetic stream.
     Noise         = 0x0C, Arithmetic, Plain,  Block,  reader::stored();
+    Sparse        = 0x0D, Both,       Stated, Nested, sparse::read();
+    Array         = 0x0E, Both,       Stated, Block,  array::read();
 }
 
 /// The methods whose streams may have a block of some kind.
@@ -94,6 +96,8 @@ enum Length {
 /// Whether a kind codes only whole blocks, or their planes too.
 enum Places {
     Block,
+    /// Also the planes of sparse and array blocks, but not those of the first revision's kind.
+    Nested,
     Any,
 }
 
@@ -123,7 +127,12 @@ impl Kind {
         matches!(self.row().1, Length::Words) && payload_len < plain_len / 8
     }
 
-    pub(crate) fn codes_planes(self) -> bool {
-        matches!(self.row().2, Places::Any)
+    /// Whether it can code a plane of a block of the given revision's kinds.
+    pub(crate) fn codes_planes(self, revision: Revision) -> bool {
+        match self.row().2 {
+            Places::Block => false,
+            Places::Nested => revision >= Revision::Second,
+            Places::Any => true,
+        }
     }
 }

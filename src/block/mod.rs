@@ -17,6 +17,10 @@ use crate::{Order, arithmetic};
 /// How far a payload may exceed its plain bytes: a table sent now can pay in later blocks.
 pub(crate) const MAX_EXCESS: usize = 256;
 
+/// A shorter block never takes a kind of the second revision. It would gain little, and so flushed
+/// messages stay readable by every release.
+pub(crate) const MIN_REVISED: usize = 4 << 10;
+
 /// What is wrong with a payload. The frame adds where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Damage {
@@ -33,11 +37,11 @@ pub(crate) trait BlockEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn free_scratch(&mut self);
 
     /// How much of `plain`, which is not empty, the next block should hold. [`Self::encode`] gets
-    /// those bytes, and then this gets the rest.
-    fn next_len(&mut self, plain: &[u8]) -> usize;
+    /// those bytes, and then this gets the rest. Both are told where in the stream the bytes start.
+    fn next_len(&mut self, plain: &[u8], position: u64) -> usize;
 
     /// Codes a block into `draft`, or leaves that as it is for a kind that stores the plain bytes.
-    fn encode(&mut self, plain: &[u8], draft: &mut Draft<'_>) -> Kind;
+    fn encode(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Kind;
 }
 
 /// The encoder for the method that `options` name.

@@ -73,7 +73,7 @@ impl Composer {
     pub(crate) fn blocks(&mut self, mut plain: &[u8], ends_message: bool, out: &mut Queue) {
         self.start(out);
         loop {
-            let len = if plain.is_empty() { 0 } else { self.coder.next_len(plain) };
+            let len = if plain.is_empty() { 0 } else { self.coder.next_len(plain, self.position) };
             self.block(&plain[..len], ends_message && len == plain.len(), out);
             plain = &plain[len..];
             if plain.is_empty() {
@@ -124,8 +124,11 @@ impl Composer {
         // The head's length depends on the payload's, and rarely differs from this guess.
         let likely_head = 1 + varint_len(plain.len()) + varint_len(plain.len() / 2);
         let mut draft = Draft::new(out, plain, likely_head);
-        let kind =
-            if plain.is_empty() { Kind::Stored } else { self.coder.encode(plain, &mut draft) };
+        let kind = if plain.is_empty() {
+            Kind::Stored
+        } else {
+            self.coder.encode(plain, self.position, &mut draft)
+        };
         let payload_len = draft.payload_len();
         let block = Block { kind, plain_len: plain.len(), payload_len, ends_message };
         let head = Element::Block(block).head();

@@ -1,7 +1,7 @@
 //! Has each block planned, and finds room for its payload.
 
 use super::format::Writer;
-use super::heuristics::{Candidate, Planner, Surveys};
+use super::heuristics::{ArrayFinder, Candidate, Planner, Surveys};
 use super::kernels::CHUNK;
 use crate::EncoderOptions;
 use crate::block::{BlockEncoder, Draft, Kind, MAX_EXCESS};
@@ -14,67 +14,84 @@ const ESTIMATE_ERROR: usize = 7;
 
 pub(crate) struct Encoder {
     planner: Planner,
+    arrays: ArrayFinder,
     writer: Writer,
 }
 
 impl Encoder {
     pub(crate) fn new(options: &EncoderOptions, block_size: usize) -> Self {
-        Self { planner: Planner::new(options, block_size), writer: Writer::new(options.backend) }
+        Self {
+            planner: Planner::new(options, block_size),
+            arrays: ArrayFinder::new(options),
+            writer: Writer::new(options.backend),
+        }
     }
 
     // Its surveys would otherwise weigh on the stack frame of every short message.
     #[inline(never)]
-    fn encode_long(&mut self, plain: &[u8], draft: &mut Draft<'_>) -> Option<Kind> {
+    fn encode_long(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Option<Kind> {
+        let Self { planner, arrays, writer } = self;
         let mut surveys = Surveys::EMPTY;
-        let choice = self.planner.plan_long(plain, &mut surveys);
+        let mut choice = planner.plan_long(plain, position, &mut surveys, Some(arrays));
+        if choice.is_array() {
+            if let Some(kind) = write(planner, writer, &choice, plain, plain.len(), draft) {
+                return Some(kind);
+            }
+            arrays.give_up();
+            choice = planner.plan_long(plain, position, &mut surveys, None);
+        }
         // New space has to be zeroed, so first try with little more than the estimate.
         let likely = choice.likely_len()?;
         let room = likely + likely / ESTIMATE_ERROR;
         if room < plain.len()
-            && let Some(kind) = self.write(&choice, plain, room, draft)
+            && let Some(kind) = write(planner, writer, &choice, plain, room, draft)
         {
             return Some(kind);
         }
-        self.write(&choice, plain, plain.len(), draft)
+        write(planner, writer, &choice, plain, plain.len(), draft)
     }
+}
 
-    #[inline]
-    fn write(
-        &mut self,
-        choice: &Candidate<'_>,
-        plain: &[u8],
-        room: usize,
-        draft: &mut Draft<'_>,
-    ) -> Option<Kind> {
-        let mut written = None;
-        draft.write(room + SLACK, |out| {
-            let (kind, len) = self.planner.write_block(choice, &mut self.writer, plain, out)?;
-            written = Some(kind);
-            Some(len)
-        });
-        written
-    }
+/// Writes `plain` as `choice` says, if that takes little more than `room` bytes.
+#[inline]
+fn write(
+    planner: &mut Planner,
+    writer: &mut Writer,
+    choice: &Candidate<'_>,
+    plain: &[u8],
+    room: usize,
+    draft: &mut Draft<'_>,
+) -> Option<Kind> {
+    let mut written = None;
+    draft.write(room + SLACK, |out| {
+        let (kind, len) = planner.write_block(choice, writer, plain, out)?;
+        written = Some(kind);
+        Some(len)
+    });
+    written
 }
 
 impl BlockEncoder for Encoder {
     fn restart(&mut self) {
         self.planner.restart();
+        self.arrays.restart();
     }
 
     fn free_scratch(&mut self) {
+        self.arrays.free_scratch();
         self.writer.free_scratch();
     }
 
-    fn next_len(&mut self, plain: &[u8]) -> usize {
-        self.planner.next_len(plain)
+    fn next_len(&mut self, plain: &[u8], position: u64) -> usize {
+        self.planner.next_len(plain, position, &mut self.arrays)
     }
 
-    fn encode(&mut self, plain: &[u8], draft: &mut Draft<'_>) -> Kind {
+    fn encode(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Kind {
         let coded = if self.planner.is_long(plain.len()) {
-            self.encode_long(plain, draft)
+            self.encode_long(plain, position, draft)
         } else {
             let choice = self.planner.plan_short(plain);
-            self.write(&choice, plain, plain.len(), draft)
+            write(&mut self.planner, &mut self.writer, &choice, plain, plain.len(), draft)
         };
         coded.unwrap_or(Kind::Stored)
     }

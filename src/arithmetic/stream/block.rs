@@ -43,8 +43,8 @@ impl BlockCoder {
         self.model.reset();
     }
 
-    /// Codes `plain` into `out`. `None` if it does not fit, or if one lane outgrows its buffer.
-    /// The model is updated with all of `plain` either way.
+    /// Codes `plain` into `out`. `None` if it does not fit, or if one lane outgrows its buffer,
+    /// and `out` is then untouched. The model is updated with all of `plain` either way.
     pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let lanes = lane_count(plain.len());
         let room = (plain.len() + plain.len() / GROWTH_DIVISOR) / lanes + SLACK;
@@ -52,10 +52,15 @@ impl BlockCoder {
         let coders = array::from_fn(|_| (RangeEncoder::NEW, buffers.next().unwrap_or_default()));
         let Encoding(coders) = run(&mut self.model, plain, Encoding(coders));
 
+        let mut messages: [&[u8]; LANES] = [&[]; LANES];
+        for (message, (coder, buffer)) in messages[..lanes].iter_mut().zip(coders) {
+            *message = coder.finish(buffer)?;
+        }
         let mut end = (lanes - 1) * LENGTH_BYTES;
-        for (lane, (coder, buffer)) in coders.into_iter().take(lanes).enumerate() {
-            let message = coder.finish(buffer)?;
-            out.get_mut(end..end + message.len())?.copy_from_slice(message);
+        let out =
+            out.get_mut(..end + messages.iter().map(|message| message.len()).sum::<usize>())?;
+        for (lane, message) in messages[..lanes].iter().enumerate() {
+            out[end..end + message.len()].copy_from_slice(message);
             end += message.len();
             if lane < lanes - 1 {
                 LittleEndian::write_u24(&mut out[lane * LENGTH_BYTES..], message.len() as u32);
@@ -84,7 +89,7 @@ impl BlockCoder {
     }
 
     /// Leaves the model as `encode` would, for a block that was stored instead.
-    fn update_model(&mut self, plain: &[u8]) {
+    pub(super) fn update_model(&mut self, plain: &[u8]) {
         run(&mut self.model, plain, Updating);
     }
 

@@ -1,13 +1,16 @@
-//! Decides whether each block of an arithmetic stream is range-coded or stored.
+//! Decides whether each block of an arithmetic stream is range-coded, stored, or coded as it would be
+//! in a Huffman stream. The last wins on arrays, whose residuals the model never sees.
 
 use super::block::BlockCoder;
 use super::noise::{TRIAL_LEN, looks_like_noise};
-use crate::block::{BlockEncoder, Draft, Kind};
-use crate::{EncoderOptions, Order};
+use crate::block::{BlockEncoder, Draft, Kind, MIN_REVISED};
+use crate::{EncoderOptions, Order, Revision, huffman};
 
 pub(crate) struct Encoder {
     coder: BlockCoder,
     trial: Trial,
+    /// Absent in the first revision.
+    huffman: Option<huffman::Encoder>,
 }
 
 /// Input that looks like noise is cut into two blocks. The first, a short one, is a trial: if the
@@ -26,21 +29,25 @@ enum Trial {
 
 impl Encoder {
     pub(crate) fn new(order: Order, options: &EncoderOptions) -> Self {
-        Self { coder: BlockCoder::new(order, options.backend), trial: Trial::None }
+        let huffman = (options.revision >= Revision::Second)
+            .then(|| huffman::Encoder::new(options, options.block_size));
+        Self { coder: BlockCoder::new(order, options.backend), trial: Trial::None, huffman }
     }
 }
 
 impl BlockEncoder for Encoder {
     fn restart(&mut self) {
         self.coder.reset();
+        self.huffman.iter_mut().for_each(huffman::Encoder::restart);
         self.trial = Trial::None;
     }
 
     fn free_scratch(&mut self) {
         self.coder.free_scratch();
+        self.huffman.iter_mut().for_each(huffman::Encoder::free_scratch);
     }
 
-    fn next_len(&mut self, plain: &[u8]) -> usize {
+    fn next_len(&mut self, plain: &[u8], _: u64) -> usize {
         if self.trial == Trial::None && looks_like_noise(plain) {
             self.trial = Trial::Running;
             return TRIAL_LEN;
@@ -48,17 +55,25 @@ impl BlockEncoder for Encoder {
         plain.len()
     }
 
-    fn encode(&mut self, plain: &[u8], draft: &mut Draft<'_>) -> Kind {
+    fn encode(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Kind {
+        let other = match &mut self.huffman {
+            Some(huffman) if plain.len() >= MIN_REVISED => huffman.encode(plain, position, draft),
+            _ => Kind::Stored,
+        };
         if self.trial == Trial::Failed {
             self.trial = Trial::None;
-            return Kind::Noise;
+            if other == Kind::Stored {
+                return Kind::Noise;
+            }
+            self.coder.update_model(plain);
+            return other;
         }
-        let shrunk = draft.write(plain.len() - 1, |out| self.coder.encode(plain, out));
+        let shrunk = draft.shorten(|out| self.coder.encode(plain, out));
         self.trial = match (self.trial, shrunk) {
             (Trial::Running, true) => Trial::Passed,
             (Trial::Running, false) => Trial::Failed,
             _ => Trial::None,
         };
-        if shrunk { Kind::Arithmetic } else { Kind::Stored }
+        if shrunk { Kind::Arithmetic } else { other }
     }
 }

@@ -1,6 +1,7 @@
 //! The codings of a block, each written and read as `docs/format.md` specifies. Nothing here
 //! chooses between them.
 
+pub(crate) mod array;
 pub(super) mod cell;
 mod nesting;
 pub(super) mod packed;
@@ -8,6 +9,7 @@ pub(crate) mod planes;
 pub(crate) mod reader;
 pub(super) mod rotation;
 pub(super) mod sliced;
+pub(crate) mod sparse;
 pub(super) mod table;
 mod writer;
 
@@ -35,6 +37,15 @@ pub(crate) enum TableSource {
     /// Both sides were given it beforehand.
     Trained,
 }
+
+/// Plans a plane and writes its kind and its payload to the front of a buffer. It may use the plane
+/// up. Gives the length, or `None` if that does not fit.
+pub(super) trait WritePlane:
+    FnMut(&mut Writer, &mut [u8], &mut [u8]) -> Option<usize>
+{
+}
+
+impl<F: FnMut(&mut Writer, &mut [u8], &mut [u8]) -> Option<usize>> WritePlane for F {}
 
 /// Takes `len` bytes from the front of `coded`.
 #[inline]

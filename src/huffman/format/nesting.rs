@@ -15,6 +15,10 @@ pub(super) struct Nesting {
 }
 
 impl Nesting {
+    pub(super) fn is_full(&self) -> bool {
+        self.depth == MAX_DEPTH
+    }
+
     /// Goes one level down and lends its buffer, unless this is the deepest.
     pub(super) fn enter(&mut self) -> Option<Scratch> {
         let scratch = mem::take(self.levels.get_mut(self.depth)?);

@@ -150,13 +150,7 @@ fn split<K: Kernels, const WIDTH: usize>(
             let earlier = window(from_byte_before, i * CHUNK);
             *chunk = rotation.chunk(kernels, window(from_byte_before, i * CHUNK + 1), earlier);
         }
-        for _ in 0..WIDTH.ilog2() {
-            let mixed = chunks;
-            for i in 0..WIDTH / 2 {
-                [chunks[i], chunks[i + WIDTH / 2]] =
-                    kernels.unzip([mixed[2 * i], mixed[2 * i + 1]]);
-            }
-        }
+        kernels.unzip_all(&mut chunks);
         for i in 0..WIDTH {
             kernels.store(chunks[i], window_mut(planes[i], start));
         }
@@ -179,12 +173,7 @@ fn join<K: Kernels, const WIDTH: usize>(
             chunks[i] = kernels.load(window(planes[i], start));
         }
         rotation.undo_planes(kernels, &mut chunks, window(next_elements, start));
-        for _ in 0..WIDTH.ilog2() {
-            let apart = chunks;
-            for i in 0..WIDTH / 2 {
-                [chunks[2 * i], chunks[2 * i + 1]] = kernels.zip([apart[i], apart[i + WIDTH / 2]]);
-            }
-        }
+        kernels.zip_all(&mut chunks);
         let row = &mut block[start * WIDTH..][..WIDTH * CHUNK];
         for (i, chunk) in chunks.into_iter().enumerate() {
             kernels.store(chunk, window_mut(row, i * CHUNK));

@@ -10,7 +10,7 @@ use super::{TableSource, packed, sliced, take};
 use crate::block::{Damage, Kind};
 use crate::buffer::Scratch;
 use crate::huffman::kernels::with_kernels;
-use crate::{Backend, TableFault, TrainedTable};
+use crate::{Backend, Revision, TableFault, TrainedTable};
 
 pub(crate) struct Reader {
     pub(super) backend: Backend,
@@ -61,17 +61,20 @@ impl Reader {
         if payload.is_empty() { Ok(()) } else { Err(Damage::Payload) }
     }
 
-    /// Reads a plane, which is a kind and its payload, into `space`. A stored one is left where it
-    /// lies.
+    /// Fills `plain` from a plane of a sparse or an array block: a kind and its payload.
+    pub(super) fn plane(&mut self, coded: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+        plane_kind(coded, Revision::Second)?.read(self, coded, plain)
+    }
+
+    /// Reads a plane of a planes block into `space`. A stored one is left where it lies.
     pub(super) fn plane_in_place<'a, 'b: 'a>(
         &mut self,
         coded: &mut &'b [u8],
         space: &'a mut [u8],
     ) -> Result<&'a [u8], Damage> {
-        match Kind::from_tag(take(coded, 1)?[0]).filter(|kind| kind.codes_planes()) {
-            Some(Kind::Stored) => take(coded, space.len()),
-            Some(kind) => kind.read(self, coded, space).map(|()| &*space),
-            None => Err(Damage::Payload),
+        match plane_kind(coded, Revision::First)? {
+            Kind::Stored => take(coded, space.len()),
+            kind => kind.read(self, coded, space).map(|()| &*space),
         }
     }
 
@@ -85,6 +88,11 @@ impl Reader {
         self.nesting.leave(scratch);
         result
     }
+}
+
+fn plane_kind(coded: &mut &[u8], revision: Revision) -> Result<Kind, Damage> {
+    let kind = Kind::from_tag(take(coded, 1)?[0]);
+    kind.filter(|kind| kind.codes_planes(revision)).ok_or(Damage::Payload)
 }
 
 impl Tables {

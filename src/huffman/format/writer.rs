@@ -65,6 +65,11 @@ impl Writer {
         }
     }
 
+    /// Whether what is written next may be a coding that holds planes.
+    pub(in crate::huffman) fn can_nest(&self) -> bool {
+        !self.nesting.is_full()
+    }
+
     /// Runs `write` for a coding that holds planes, with working space of its own.
     pub(super) fn nested<T>(
         &mut self,

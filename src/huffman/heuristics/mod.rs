@@ -2,14 +2,17 @@
 //!
 //! Costs are in bits and in integers, so that every machine makes the same choices.
 
+mod array;
 mod flatten;
 mod histogram;
 mod learner;
 mod plan;
 mod planes;
+mod sparse;
 mod split;
 mod survey;
 
+pub(super) use array::ArrayFinder;
 pub(super) use plan::{Candidate, Planner};
 pub(super) use planes::Surveys;
 pub(crate) use split::MIN_PIECE;

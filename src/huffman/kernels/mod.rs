@@ -85,6 +85,29 @@ pub(super) trait Kernels: Cpu {
     /// The inverse of [`Self::unzip`].
     fn zip(self, even_and_odd: [Self::Chunk; 2]) -> [Self::Chunk; 2];
 
+    /// Deals `N` chunks of records of `N` bytes out to one chunk for each byte of a record. `N` is a
+    /// power of two.
+    #[inline(always)]
+    fn unzip_all<const N: usize>(self, chunks: &mut [Self::Chunk; N]) {
+        for _ in 0..N.ilog2() {
+            let mixed = *chunks;
+            for i in 0..N / 2 {
+                [chunks[i], chunks[i + N / 2]] = self.unzip([mixed[2 * i], mixed[2 * i + 1]]);
+            }
+        }
+    }
+
+    /// The inverse of [`Self::unzip_all`].
+    #[inline(always)]
+    fn zip_all<const N: usize>(self, chunks: &mut [Self::Chunk; N]) {
+        for _ in 0..N.ilog2() {
+            let apart = *chunks;
+            for i in 0..N / 2 {
+                [chunks[2 * i], chunks[2 * i + 1]] = self.zip([apart[i], apart[i + N / 2]]);
+            }
+        }
+    }
+
     /// `high << shift | low >> (8 - shift)` in each byte, for a shift from 1 to 7.
     fn funnel(self, high: Self::Chunk, low: Self::Chunk, shift: u8) -> Self::Chunk;
 

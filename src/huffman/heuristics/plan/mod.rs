@@ -2,19 +2,23 @@
 //!
 //! Each coding is a candidate with an estimated cost, and [`Planner::choose`] takes the cheapest.
 
+mod write;
+
+use super::array::{ArrayFinder, ArrayPlan, Rivals};
 use super::flatten::flat_lengths;
 use super::histogram::Histogram;
 use super::learner::Learner;
 use super::planes::{PlaneFinder, Surveys, cheapest_width};
+use super::sparse::{self, Glance};
 use super::split;
 use super::survey::Survey;
-use crate::block::{Kind, MAX_EXCESS};
+use crate::block::MIN_REVISED;
 use crate::huffman::format::planes::PlaneSplit;
 use crate::huffman::format::rotation::Rotation;
 use crate::huffman::format::table::Table;
-use crate::huffman::format::{Layout, TableSource, Writer};
+use crate::huffman::format::{Layout, TableSource};
 use crate::huffman::kernels::{CHUNK, with_kernels};
-use crate::{Backend, EncoderOptions, Level, Planes};
+use crate::{Backend, EncoderOptions, Level, Method, Planes, Revision};
 
 /// A flushed block under this size is a message: it feeds the learner.
 const MAX_MESSAGE: usize = 4 << 10;
@@ -28,12 +32,19 @@ const MIN_SURVEYED: usize = 2 << 10;
 /// What a Huffman payload takes beyond its code words, in bits: its length and some padding.
 const HUFFMAN_OVERHEAD: usize = 16;
 
+/// A table alone would take about as much as a plane this short.
+const MAX_UNCOUNTED: usize = 24;
+
 /// A way to code some bytes.
 #[allow(clippy::large_enum_variant, reason = "a box would allocate for every block")]
 enum Plan<'a> {
     Stored,
     Run,
     Planes(PlaneSplit, &'a Survey),
+    /// With its common byte.
+    Sparse(u8),
+    /// With the cost of its cheapest rival. Its own is known only roughly until it is written.
+    Array(&'a ArrayPlan, usize),
     Huffman(Layout, TableSource, Table),
 }
 
@@ -43,7 +54,15 @@ pub(in crate::huffman) struct Candidate<'a> {
     cost: usize,
 }
 
-impl Candidate<'_> {
+impl<'a> Candidate<'a> {
+    fn array((plan, to_beat): (&'a ArrayPlan, usize)) -> Self {
+        Self { plan: Plan::Array(plan, to_beat), cost: plan.cost }
+    }
+
+    pub(in crate::huffman) fn is_array(&self) -> bool {
+        matches!(self.plan, Plan::Array(..))
+    }
+
     /// About the length of the payload, or `None` if the bytes are to be stored.
     pub(in crate::huffman) fn likely_len(&self) -> Option<usize> {
         (!matches!(self.plan, Plan::Stored)).then_some(self.cost / 8)
@@ -65,7 +84,8 @@ enum Role {
     /// A short block. Its table is kept only if the learner made it.
     Message,
     Block,
-    /// A part of a block. It must be sliced, and can neither use nor change the kept table.
+    /// A part of a block, or a block of an arithmetic stream. It must be sliced, and can neither
+    /// use nor change the kept table.
     Plane,
 }
 
@@ -73,6 +93,8 @@ pub(in crate::huffman) struct Planner {
     backend: Backend,
     level: Level,
     planes: Planes,
+    revision: Revision,
+    method: Method,
     max_message: usize,
     trained: Option<Table>,
     kept: Option<Table>,
@@ -82,11 +104,13 @@ pub(in crate::huffman) struct Planner {
 
 impl Planner {
     pub(in crate::huffman) fn new(options: &EncoderOptions, block_size: usize) -> Self {
-        let &EncoderOptions { backend, level, planes, .. } = options;
+        let &EncoderOptions { backend, level, planes, revision, method, .. } = options;
         Self {
             backend,
             level,
             planes,
+            revision,
+            method,
             max_message: MAX_MESSAGE.min(block_size),
             trained: options.table.as_ref().map(|trained| trained.table().clone()),
             kept: None,
@@ -102,11 +126,38 @@ impl Planner {
     }
 
     /// How much of `plain` the next block should hold.
-    pub(in crate::huffman) fn next_len(&self, plain: &[u8]) -> usize {
-        match self.level {
-            Level::Default => plain.len(),
-            Level::Best => split::first_piece(self.backend, plain, self.planes),
+    pub(in crate::huffman) fn next_len(
+        &self,
+        plain: &[u8],
+        position: u64,
+        arrays: &mut ArrayFinder,
+    ) -> usize {
+        if self.level == Level::Default {
+            return plain.len();
         }
+        // The counts of an array's bytes say little about its residuals, so they must not cut it.
+        if self.is_revised(plain) {
+            arrays.find(plain, position, self.sampled_rivals(plain));
+        }
+        match arrays.found(plain, position) {
+            Some(_) => plain.len(),
+            None => split::first_piece(self.backend, plain, self.planes),
+        }
+    }
+
+    #[inline(never)]
+    fn sampled_rivals(&self, block: &[u8]) -> Rivals {
+        let mut surveys = Surveys::EMPTY;
+        let mut finder = PlaneFinder::new(self.backend, Level::Default, self.planes);
+        let planes = finder.find(block, 0, &mut surveys).map(|(_, cost)| cost);
+        let histogram = surveys.get(Rotation::None).whole();
+        let sparse = self.sparse(Role::Block, block, &histogram).map(|sparse| sparse.cost);
+        self.rivals(&histogram, [planes, sparse])
+    }
+
+    fn rivals(&self, histogram: &Histogram, others: [Option<usize>; 2]) -> Rivals {
+        let one_table = with_kernels!(self.backend, planning: |_| histogram.estimate_or_stored());
+        Rivals { one_table, cheapest: others.into_iter().flatten().fold(one_table, usize::min) }
     }
 
     /// Whether a block of `len` bytes is for [`Self::plan_long`].
@@ -115,37 +166,70 @@ impl Planner {
     }
 
     pub(in crate::huffman) fn plan_short(&mut self, block: &[u8]) -> Candidate<'static> {
-        self.choose(self.role_of(block), block, &mut Histogram::of_short(block), None)
+        self.choose(self.role_of(block), block, Some(&mut Histogram::of_short(block)), None)
     }
 
+    /// Without `arrays`, the block is not planned as one.
     pub(in crate::huffman) fn plan_long<'a>(
         &mut self,
         block: &[u8],
+        position: u64,
         surveys: &'a mut Surveys,
+        mut arrays: Option<&'a mut ArrayFinder>,
     ) -> Candidate<'a> {
+        let role = self.role_of(block);
+        if let Some(arrays) = arrays.take_if(|arrays| arrays.found(block, position).is_some()) {
+            return self.choose(
+                role,
+                block,
+                None,
+                arrays.found(block, position).map(Candidate::array),
+            );
+        }
         let split = self.plane_finder.find(block, self.margin(block.len()), surveys);
-        let survey = surveys.get(split.map_or(Rotation::None, |(split, _)| split.rotation));
-        let planes =
+        let rotation = split.map_or(Rotation::None, |(split, _)| split.rotation);
+        let survey = surveys.get(rotation);
+        let mut histogram = survey.whole();
+        let is_of_block = rotation == Rotation::None;
+        let mut nested =
             split.map(|(split, cost)| Candidate { plan: Plan::Planes(split, survey), cost });
-        self.choose(self.role_of(block), block, &mut survey.whole(), planes)
+        if self.is_revised(block) {
+            let sparse = is_of_block.then(|| self.sparse(Role::Block, block, &histogram)).flatten();
+            let array = arrays.and_then(|arrays| {
+                let others = [&nested, &sparse].map(|other| other.as_ref().map(|other| other.cost));
+                arrays.find(block, position, self.rivals(&histogram, others));
+                arrays.found(block, position).map(Candidate::array)
+            });
+            for rival in [sparse, array] {
+                match &mut nested {
+                    Some(best) => best.consider(rival),
+                    None => nested = rival,
+                }
+            }
+        }
+        self.choose(role, block, is_of_block.then_some(&mut histogram), nested)
     }
 
-    /// Picks the cheapest coding of `bytes`.
+    /// Picks the cheapest coding of `bytes`. `nested` is the cheapest of those that hold planes, and
+    /// without a `histogram` it has no rival but storing.
     fn choose<'a>(
         &mut self,
         role: Role,
         bytes: &[u8],
-        histogram: &mut Histogram,
-        planes: Option<Candidate<'a>>,
+        histogram: Option<&mut Histogram>,
+        nested: Option<Candidate<'a>>,
     ) -> Candidate<'a> {
         with_kernels!(self.backend, planning: |_| {
             let stored = 8 * bytes.len() - self.margin(bytes.len());
             let mut best = Candidate { plan: Plan::Stored, cost: stored };
-            best.consider(planes);
+            best.consider(nested);
+            let Some(histogram) = histogram else { return best };
 
             // The rest need to know every byte value that occurs, which may take a pass over them.
+            // Not even a table that is known already does better than the entropy.
             let estimate = histogram.estimate();
-            if best.cost < stored || histogram.is_sample() && estimate >= stored {
+            let is_beaten = best.cost < stored && best.cost + histogram.table_estimate() < estimate;
+            if is_beaten || histogram.is_sample() && estimate >= stored {
                 return best;
             }
             histogram.add_missed(self.backend, bytes);
@@ -160,6 +244,28 @@ impl Planner {
             best.consider(self.learned_table(role, histogram, best.cost));
             best
         })
+    }
+
+    fn sparse(
+        &self,
+        role: Role,
+        bytes: &[u8],
+        histogram: &Histogram,
+    ) -> Option<Candidate<'static>> {
+        /// It takes a pass and a table more than a Huffman code, so it must save one part in this many.
+        const DEFAULT_SHARE: usize = 48;
+        /// Just enough to cover the error of the estimates.
+        const BEST_SHARE: usize = 256;
+        // A byte that fills a quarter of the whole can gain only from its runs. Residuals have them.
+        let (one_in, share) = match (self.level, role) {
+            (Level::Best, _) => (4, BEST_SHARE),
+            (_, Role::Plane) => (4, DEFAULT_SHARE),
+            _ => (2, DEFAULT_SHARE),
+        };
+        let (common, cost) = with_kernels!(self.backend, planning: |kernels| {
+            sparse::price(kernels, bytes, histogram, one_in)
+        })?;
+        Some(Candidate { plan: Plan::Sparse(common), cost: cost + cost / share })
     }
 
     #[inline(always)]
@@ -209,73 +315,39 @@ impl Planner {
         Some(Candidate { plan, cost: 0 })
     }
 
-    /// Writes `block` as `choice` says. Gives the kind and the payload's length, or `None` if the
-    /// payload does not fit or the estimate was wrong and the block is better stored.
-    pub(in crate::huffman) fn write_block(
-        &mut self,
-        choice: &Candidate<'_>,
-        writer: &mut Writer,
-        block: &[u8],
-        out: &mut [u8],
-    ) -> Option<(Kind, usize)> {
-        let (kind, len) = self.write(&choice.plan, writer, block, out)?;
-        let Plan::Huffman(_, TableSource::New, table) = &choice.plan else {
-            return (len <= block.len()).then_some((kind, len));
-        };
-        // Only a table from the learner may cost more now in order to save later.
-        let invests = self.role_of(block) == Role::Message && self.learner.has_past(block.len());
-        if len > block.len() + if invests { MAX_EXCESS } else { 0 } {
-            return None;
+    // Its counts would otherwise stay on the stack while the planes within this one are written.
+    #[inline(never)]
+    fn plan_plane(&mut self, plane: &[u8], may_be_sparse: bool) -> Plan<'static> {
+        match sparse::glance(self.backend, plane) {
+            Glance::Constant => return Plan::Run,
+            _ if plane.len() <= MAX_UNCOUNTED => return Plan::Stored,
+            Glance::Sparse(common) if may_be_sparse => return Plan::Sparse(common),
+            _ => {}
         }
-        self.kept = Some(table.clone());
-        Some((kind, len))
-    }
-
-    fn write(
-        &mut self,
-        plan: &Plan<'_>,
-        writer: &mut Writer,
-        bytes: &[u8],
-        out: &mut [u8],
-    ) -> Option<(Kind, usize)> {
-        match plan {
-            Plan::Stored => None,
-            Plan::Run => {
-                *out.first_mut()? = bytes[0];
-                Some((Kind::Run, 1))
+        let mut histogram = with_kernels!(self.backend, counting: |_| {
+            if plane.len() < MIN_SURVEYED {
+                return Histogram::of_short(plane);
             }
-            Plan::Huffman(layout, source, table) => {
-                writer.code_words(*layout, *source, table, bytes, out)
-            }
-            Plan::Planes(split, survey) => {
-                let len = split.write(writer, bytes, out, |writer, i, plane, out| {
-                    self.write_plane(writer, plane, &mut survey.plane(i, split.width as usize), out)
-                })?;
-                (len < bytes.len()).then_some((Kind::Planes, len))
-            }
-        }
-    }
-
-    /// Plans `plane`, writes its kind and its payload, and gives their length.
-    fn write_plane(
-        &mut self,
-        writer: &mut Writer,
-        plane: &[u8],
-        histogram: &mut Histogram,
-        out: &mut [u8],
-    ) -> Option<usize> {
-        let choice = self.choose(Role::Plane, plane, histogram, None);
-        let (tag, payload) = out.split_first_mut()?;
-        let (kind, len) = self.write(&choice.plan, writer, plane, payload).or_else(|| {
-            payload.get_mut(..plane.len())?.copy_from_slice(plane);
-            Some((Kind::Stored, plane.len()))
-        })?;
-        *tag = kind as u8;
-        Some(1 + len)
+            let mut survey = Survey::EMPTY;
+            survey.count(plane, self.level, Rotation::None);
+            survey.whole()
+        });
+        let sparse = may_be_sparse.then(|| self.sparse(Role::Plane, plane, &histogram)).flatten();
+        self.choose(Role::Plane, plane, Some(&mut histogram), sparse).plan
     }
 
     fn role_of(&self, block: &[u8]) -> Role {
-        if block.len() < self.max_message { Role::Message } else { Role::Block }
+        match self.method {
+            Method::Huffman if block.len() < self.max_message => Role::Message,
+            Method::Huffman => Role::Block,
+            #[cfg(feature = "arithmetic")]
+            Method::Arithmetic(_) => Role::Plane,
+        }
+    }
+
+    /// Whether `block` may take a kind of the second revision.
+    fn is_revised(&self, block: &[u8]) -> bool {
+        self.revision >= Revision::Second && block.len() >= MIN_REVISED
     }
 
     /// The bits that a coding must save on `len` bytes to be chosen over a faster one.

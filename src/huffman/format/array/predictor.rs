@@ -1,0 +1,179 @@
+//! What is subtracted from each number of a column, so that small residuals remain.
+
+use super::grid::Numbers;
+use super::grid::Operand::{Constant, Earlier};
+use super::grid::Operation::{Add, Subtract};
+use super::{Element, Geometry, Output, take_number};
+use crate::block::Damage;
+use crate::huffman::format::take;
+use crate::huffman::kernels::{CHUNK, Kernels};
+
+/// The most differences that a predictor takes, along and across rows together.
+pub(in crate::huffman) const MAX_DIFFERENCES: u8 = 3;
+
+/// Sums across rows run at full speed from this many records in a row on. With fewer, a load would
+/// have to wait for the stores that it overlaps, or with under a chunk would come too early.
+const MIN_SUMMED_ROW: usize = 3 * CHUNK;
+
+// The predictor's byte, after two bits for each count of differences.
+const PREVIOUS_COLUMN: u8 = 0x10;
+const FOLD_SHIFT: u32 = 5;
+const HAS_BASE: u8 = 0x80;
+
+/// What becomes of a residual's top bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::huffman) enum Fold {
+    #[default]
+    None = 0,
+    /// 0, -1, 1, -2 and so on become 0, 1, 2, 3, which leaves the high planes zero.
+    Zigzag = 1,
+    /// It moves to the bottom, which puts the exponent of a float into one plane.
+    Rotate = 2,
+}
+
+impl Fold {
+    /// Folds one residual.
+    #[inline(always)]
+    pub(in crate::huffman) fn number(self, element: Element, residual: u64) -> u64 {
+        let sign = (residual >> (element.bits() - 1) & 1).wrapping_neg();
+        element.mask()
+            & match self {
+                Self::None => residual,
+                Self::Zigzag => residual << 1 ^ sign,
+                Self::Rotate => residual << 1 | sign & 1,
+            }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::huffman) struct Predictor {
+    /// Whether the number in the previous column is subtracted.
+    pub(in crate::huffman) previous_column: bool,
+    /// Subtracted from every number.
+    pub(in crate::huffman) base: u64,
+    /// How often the difference with the record before is taken.
+    pub(in crate::huffman) along: u8,
+    /// How often the difference with the record a row above is taken.
+    pub(in crate::huffman) across: u8,
+    pub(in crate::huffman) fold: Fold,
+}
+
+impl Predictor {
+    pub(super) fn read(
+        coded: &mut &[u8],
+        geometry: Geometry,
+        column: usize,
+    ) -> Result<Self, Damage> {
+        let byte = take(coded, 1)?[0];
+        let fold =
+            [Fold::None, Fold::Zigzag, Fold::Rotate].get(usize::from(byte >> FOLD_SHIFT & 3));
+        let predictor = Self {
+            previous_column: byte & PREVIOUS_COLUMN != 0,
+            base: if byte & HAS_BASE == 0 { 0 } else { take_number(coded, geometry.element)? },
+            along: byte & 3,
+            across: byte >> 2 & 3,
+            fold: *fold.ok_or(Damage::Payload)?,
+        };
+        let valid = predictor.along + predictor.across <= MAX_DIFFERENCES
+            && (predictor.across == 0 || geometry.row > 0)
+            && (!predictor.previous_column || column > 0);
+        if valid { Ok(predictor) } else { Err(Damage::Payload) }
+    }
+
+    pub(super) fn write(self, element: Element, out: &mut Output<'_>) -> Option<()> {
+        let byte = self.along
+            | self.across << 2
+            | if self.previous_column { PREVIOUS_COLUMN } else { 0 }
+            | (self.fold as u8) << FOLD_SHIFT;
+        if self.base == 0 {
+            return out.put(&[byte]);
+        }
+        out.put(&[byte | HAS_BASE])?;
+        out.put_number(element, self.base)
+    }
+
+    /// Replaces numbers by their residuals. Differences run backwards, so that each finds the
+    /// earlier number unchanged.
+    #[inline(always)]
+    pub(super) fn apply<K: Kernels>(self, kernels: K, numbers: &mut Numbers<'_>, row: usize) {
+        if self.previous_column {
+            numbers.combine(kernels, Subtract, Earlier(numbers.previous_column), numbers.chunks(0));
+        }
+        if self.along == 0 && self.base != 0 {
+            numbers.combine(kernels, Subtract, Constant(self.base), numbers.chunks(0));
+        }
+        for i in 0..self.along + self.across {
+            // The base cancels out of every first difference but the first, so it needs no pass.
+            numbers.seed(if i == 0 { self.base } else { 0 });
+            let (lag, first) = if i < self.along { (1, 0) } else { (row, row) };
+            numbers.combine(kernels, Subtract, Earlier(lag), numbers.chunks(first).rev());
+        }
+        if self.fold != Fold::None {
+            fold(kernels, numbers, self.fold);
+        }
+    }
+
+    /// The inverse of [`Self::apply`].
+    #[inline(always)]
+    pub(super) fn undo<K: Kernels>(self, kernels: K, numbers: &mut Numbers<'_>, row: usize) {
+        if self.fold != Fold::None {
+            unfold(kernels, numbers, self.fold);
+        }
+        for _ in 0..self.across {
+            // Adding the difference a row above gives the difference with two rows above, and
+            // needs no sums yet. So short rows can be doubled until they are long.
+            let mut lag = row;
+            while lag < MIN_SUMMED_ROW {
+                numbers.combine(kernels, Add, Earlier(lag), numbers.chunks(lag).rev());
+                lag *= 2;
+            }
+            numbers.combine(kernels, Add, Earlier(lag), numbers.chunks(lag));
+        }
+        for i in (0..self.along).rev() {
+            numbers.seed(if i == 0 { self.base } else { 0 });
+            numbers.prefix_sum(kernels);
+        }
+        if self.along == 0 && self.base != 0 {
+            numbers.combine(kernels, Add, Constant(self.base), numbers.chunks(0));
+        }
+        if self.previous_column {
+            numbers.combine(kernels, Add, Earlier(numbers.previous_column), numbers.chunks(0));
+        }
+    }
+}
+
+/// Both folds rotate each number left by one bit. Zigzag also flips all bits of a negative one but
+/// the sign, which is now the lowest.
+#[inline(always)]
+fn fold<K: Kernels>(kernels: K, numbers: &mut Numbers<'_>, fold: Fold) {
+    let zero = kernels.repeat(0);
+    for at in numbers.chunks(0) {
+        let top = numbers.load(kernels, numbers.size - 1, at);
+        let (mut below, flip) =
+            if fold == Fold::Zigzag { (zero, kernels.sign(top)) } else { (top, zero) };
+        for significance in 0..numbers.size {
+            let chunk = numbers.load(kernels, significance, at);
+            let folded = kernels.xor(kernels.funnel(chunk, below, 1), flip);
+            numbers.store(kernels, significance, at, folded);
+            below = chunk;
+        }
+    }
+}
+
+#[inline(always)]
+fn unfold<K: Kernels>(kernels: K, numbers: &mut Numbers<'_>, fold: Fold) {
+    let zero = kernels.repeat(0);
+    for at in numbers.chunks(0) {
+        let bottom = numbers.load(kernels, 0, at);
+        let (mut above, flip) = match fold {
+            Fold::Zigzag => (zero, kernels.sign(kernels.funnel(bottom, zero, 7))),
+            _ => (bottom, zero),
+        };
+        for significance in (0..numbers.size).rev() {
+            let chunk = numbers.load(kernels, significance, at);
+            let unfolded = kernels.xor(kernels.funnel(above, chunk, 7), flip);
+            numbers.store(kernels, significance, at, unfolded);
+            above = chunk;
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Sparse planes: a bitmap of the bytes that differ from a common one, and then those bytes.
+//!
+//! A Huffman code spends at least a bit on every byte. Here one byte of the bitmap stands for eight,
+//! and both parts are coded as planes again.
+
+use super::{Reader, WritePlane, Writer, take};
+use crate::block::Damage;
+use crate::huffman::kernels::{
+    BitmapWord, CHUNK, Kernels, Window, window, window_mut, with_kernels,
+};
+
+/// The bytes to write as a sparse plane.
+pub(in crate::huffman) enum Input<'a> {
+    /// The caller's bytes, which take working space for a copy.
+    Block(&'a [u8]),
+    /// Working space, which writing may use up.
+    Plane(&'a mut [u8]),
+}
+
+impl Input<'_> {
+    pub(in crate::huffman) fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Block(bytes) => bytes,
+            Self::Plane(bytes) => bytes,
+        }
+    }
+}
+
+/// Fills `plain` from the payload of a sparse plane at the front of `coded`.
+pub(crate) fn read(reader: &mut Reader, coded: &mut &[u8], plain: &mut [u8]) -> Result<(), Damage> {
+    let common = take(coded, 1)?[0];
+    reader.nested(|reader, scratch| {
+        let (backend, len) = (reader.backend, plain.len());
+        let bitmap = scratch.get(bitmap_space(len));
+        reader.plane(coded, &mut bitmap[..len.div_ceil(8)])?;
+        let words = bitmap.as_chunks_mut().0;
+        let last = &mut words[len / CHUNK];
+        *last = (u64::from_le_bytes(*last) & ((1 << (len % CHUNK)) - 1)).to_le_bytes();
+        let others = with_kernels!(backend, |_| words.iter().map(count_ones).sum::<usize>());
+        reader.plane(coded, &mut plain[len - others..])?;
+        with_kernels!(backend, merging: |kernels| spread(kernels, words, common, others, plain));
+        Ok(())
+    })
+}
+
+/// Writes the payload of a sparse plane and gives its length, or `None` if it does not fit.
+pub(in crate::huffman) fn write(
+    writer: &mut Writer,
+    common: u8,
+    input: Input<'_>,
+    out: &mut [u8],
+    mut write_plane: impl WritePlane,
+) -> Option<usize> {
+    writer.nested(|writer, scratch| {
+        let len = input.bytes().len();
+        let (bitmap, bytes) = match input {
+            Input::Plane(bytes) => (scratch.get(bitmap_space(len)), bytes),
+            Input::Block(block) => {
+                let (copy, bitmap) = scratch.get(len + bitmap_space(len)).split_at_mut(len);
+                copy.copy_from_slice(block);
+                (bitmap, copy)
+            }
+        };
+        let words = bitmap.as_chunks_mut().0;
+        let others = with_kernels!(
+            writer.backend,
+            partitioning: |kernels| gather(kernels, common, bytes, words)
+        );
+        *out.first_mut()? = common;
+        let mut written = 1;
+        for plane in [&mut bitmap[..len.div_ceil(8)], &mut bytes[..others]] {
+            written += write_plane(writer, plane, &mut out[written..])?;
+        }
+        Some(written)
+    })
+}
+
+/// Marks the bytes of a chunk that are not `common`.
+#[inline(always)]
+pub(in crate::huffman) fn differing<K: Kernels>(kernels: K, chunk: K::Chunk, common: u8) -> u64 {
+    kernels.at_least(kernels.xor(chunk, kernels.repeat(common)), 1)
+}
+
+/// A word for each whole chunk of `len` bytes, and one for the rest.
+fn bitmap_space(len: usize) -> usize {
+    (len / CHUNK + 1) * size_of::<BitmapWord>()
+}
+
+#[inline(always)]
+fn count_ones(word: &BitmapWord) -> usize {
+    u64::from_le_bytes(*word).count_ones() as usize
+}
+
+/// Fills the bitmap, moves the bytes that it marks to the front, and gives their number.
+#[inline(always)]
+fn gather<K: Kernels>(kernels: K, common: u8, bytes: &mut [u8], words: &mut [BitmapWord]) -> usize {
+    let (last, words) = words.split_last_mut().expect("there is a word for the rest");
+    let mut others = 0;
+    for (i, word) in words.iter_mut().enumerate() {
+        let chunk = kernels.load(window(bytes, i * CHUNK));
+        let bits = differing(kernels, chunk, common);
+        *word = bits.to_le_bytes();
+        if bits != 0 {
+            kernels.partition(chunk, bits, &mut [0; CHUNK], window_mut(bytes, others));
+            others += bits.count_ones() as usize;
+        }
+    }
+    let mut bits = 0_u64;
+    for i in words.len() * CHUNK..bytes.len() {
+        let byte = bytes[i];
+        bits |= u64::from(byte != common) << (i % CHUNK);
+        bytes[others] = byte;
+        others += usize::from(byte != common);
+    }
+    *last = bits.to_le_bytes();
+    others
+}
+
+/// The inverse of [`gather`], from the last `others` bytes of `plain`. It works in place, since the
+/// bytes that are still to be read never outnumber those that are still to be written.
+#[inline(always)]
+fn spread<K: Kernels>(
+    kernels: K,
+    words: &[BitmapWord],
+    common: u8,
+    others: usize,
+    plain: &mut [u8],
+) {
+    let (mut next, mut i) = (plain.len() - others, 0);
+    while let Some(source) = plain[next..].first_chunk() {
+        let chunk = kernels.merge_repeated(&words[i], common, source);
+        kernels.store(chunk, window_mut(plain, i * CHUNK));
+        next += count_ones(&words[i]);
+        i += 1;
+    }
+    // Less than a window is left to read, so go on from a padded copy.
+    let mut rest: [Window; 2] = [[0; CHUNK]; 2];
+    rest[0][..plain.len() - next].copy_from_slice(&plain[next..]);
+    let mut rest = rest.as_flattened();
+    for (i, word) in words.iter().enumerate().skip(i) {
+        let chunk = kernels.merge_repeated(word, common, window(rest, 0));
+        kernels.store_clipped(chunk, plain, i * CHUNK);
+        rest = &rest[count_ones(word)..];
+    }
+}

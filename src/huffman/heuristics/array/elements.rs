@@ -1,0 +1,138 @@
+//! How a record divides into elements, and where it starts.
+//!
+//! Read in the right size, byte order and place, an element differs little from the one in the
+//! record before. Read in any other, its noisy low bytes land on top of something. The number of bits
+//! in the difference tells that well enough, and is far cheaper than a price.
+
+use super::scatter;
+use crate::huffman::format::array::{Element, Geometry};
+use crate::huffman::kernels::with_kernels;
+use crate::{Backend, ElementSize, Endianness};
+
+/// The bytes of records that [`likeliest`] looks at for each way of reading them.
+const LOOKED_AT: usize = 256;
+
+/// The fewest and the most records that those are.
+const RECORDS: (usize, usize) = (16, 48);
+
+/// Wider elements are tried if they take at most one part in this many more bits. Where the low
+/// bytes are noise, narrow ones seem as good, but they cannot take further differences.
+const WIDER_SHARE: u32 = 12;
+
+/// The records that [`first_column`] looks at.
+const COMPARED_RECORDS: usize = 128;
+
+/// Every element of the given size. One byte has no order.
+pub(super) fn of_size(size: ElementSize) -> impl Iterator<Item = Element> {
+    let orders = [Endianness::Little, Endianness::Big].into_iter().take(size.bytes());
+    orders.map(move |endianness| Element { size: size.bytes(), endianness })
+}
+
+/// About the bits that the difference of two numbers takes. It leaves out the top one, which is a
+/// float's sign, and counts two more for a difference that is not zero, so that noise takes 8 a byte.
+#[inline(always)]
+pub(super) fn residual_bits(element: Element, number: u64, prediction: u64) -> u32 {
+    let doubled = element.signed(number.wrapping_sub(prediction) << 1);
+    let magnitude = (doubled ^ doubled >> 63) as u64;
+    u64::BITS - magnitude.leading_zeros() + 2 * u32::from(doubled != 0)
+}
+
+/// The widest good way to read records of `record` bytes, and the one that seems best if that is
+/// another. Their first column is any.
+pub(super) fn likeliest(
+    backend: Backend,
+    block: &[u8],
+    record: usize,
+    sizes: &[ElementSize],
+) -> [Option<Geometry>; 2] {
+    let mut best_of_size = [None::<(u32, Geometry)>; ElementSize::ALL.len()];
+    with_kernels!(backend, searching: |_| {
+        let mut starts = [0; RECORDS.1];
+        let starts = &mut starts[..(LOOKED_AT / record).clamp(RECORDS.0, RECORDS.1)];
+        changing_records(block, record, starts);
+        for (best, &size) in best_of_size.iter_mut().zip(sizes) {
+            for element in of_size(size).filter(|element| record.is_multiple_of(element.size)) {
+                for lead in 0..element.size {
+                    let geometry = Geometry { element, columns: record / element.size, lead, row: 0 };
+                    let bits = difference_bits(block, geometry, starts);
+                    if best.is_none_or(|(least, _)| bits < least) {
+                        *best = Some((bits, geometry));
+                    }
+                }
+            }
+        }
+    });
+    let ways = best_of_size.into_iter().rev().flatten();
+    let Some((least, best)) = ways.clone().min_by_key(|&(bits, _)| bits) else { return [None; 2] };
+    let widest =
+        ways.clone().find(|&(bits, _)| bits <= least + least / WIDER_SHARE).map(|way| way.1);
+    [widest, Some(best).filter(|&best| Some(best) != widest)]
+}
+
+/// Fills `starts` with places of records that have a record on either side, and where it can, that
+/// differ from the one before.
+#[inline(always)]
+fn changing_records(block: &[u8], record: usize, starts: &mut [usize]) {
+    /// The records that are tried for each place.
+    const TRIES: usize = 4;
+    let mut i = 0;
+    for start in starts {
+        for _ in 0..TRIES {
+            *start = (1 + scatter(i, block.len() / record - 2)) * record;
+            i += 1;
+            if block[*start..][..record] != block[*start - record..][..record] {
+                break;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn difference_bits(block: &[u8], geometry: Geometry, starts: &[usize]) -> u32 {
+    let (element, record) = (geometry.element, geometry.record());
+    let mut bits = 0;
+    for column in 0..geometry.columns {
+        for start in starts {
+            let at = start + geometry.lead + column * element.size;
+            bits +=
+                residual_bits(element, element.load(block, at), element.load(block, at - record));
+        }
+    }
+    bits
+}
+
+/// Moves the start of the record to the column that gains least from the one before it. The first
+/// column has none before it, and the last of the previous record is likely the worst of neighbours.
+pub(super) fn first_column(backend: Backend, block: &[u8], geometry: Geometry) -> Geometry {
+    let (element, record) = (geometry.element, geometry.record());
+    if geometry.columns == 1 {
+        return geometry;
+    }
+    let records = geometry.records(block.len());
+    let mut worst = (i32::MAX, 0);
+    with_kernels!(backend, searching: |_| {
+        for column in 0..geometry.columns {
+            let mut gain = 0;
+            for i in 0..COMPARED_RECORDS.min(records / 8) {
+                let at = geometry.lead + (3 + scatter(i, records - 3)) * record + column * element.size;
+                let own = differences(block, geometry, at);
+                let previous = differences(block, geometry, at - element.size);
+                for (own, previous) in own.into_iter().zip(previous) {
+                    gain += residual_bits(element, own, 0) as i32;
+                    gain -= residual_bits(element, own, previous) as i32;
+                }
+            }
+            worst = worst.min((gain, column));
+        }
+    });
+    Geometry { lead: (geometry.lead + worst.1 * element.size) % record, ..geometry }
+}
+
+/// The first and the second difference of the element at `at`.
+#[inline(always)]
+fn differences(block: &[u8], geometry: Geometry, at: usize) -> [u64; 2] {
+    let (element, record) = (geometry.element, geometry.record());
+    let before = element.load(block, at - record);
+    let first = element.load(block, at).wrapping_sub(before);
+    [first, first.wrapping_sub(before.wrapping_sub(element.load(block, at - 2 * record)))]
+}

@@ -1,0 +1,168 @@
+//! Finding the array in a block, with no help but the bytes.
+//!
+//! The steps go from cheap to dear, and each ends the search for most blocks that hold no array:
+//!
+//! 1. [`lags`] compares bytes with those up to 64 before them, which suggests sizes of record.
+//! 2. [`elements`] suggests how such a record divides into elements.
+//! 3. [`pricer`] picks each column's scale and predictor on a [`sample`], and so prices a shape.
+//! 4. [`rows`] looks for a row length, once a record has shown that neighbours are alike.
+//!
+//! The shape is then kept from block to block, and only priced again, until the price jumps.
+
+mod elements;
+mod entropy;
+mod lags;
+mod pricer;
+mod rows;
+mod sample;
+mod scales;
+mod search;
+
+use alloc::vec::Vec;
+
+use crate::huffman::format::array::{Column, Element, Geometry, MAX_RECORD};
+use crate::{Backend, ElementSize, EncoderOptions, Level, Planes, Shape};
+use pricer::Pricer;
+use search::Search;
+
+/// A block's cost has jumped if it is off that of the last by one part in this many.
+const JUMP_SHARE: usize = 8;
+
+/// And by this many bits for each 256 bytes. The prices of nearly empty arrays are noisy.
+const MIN_JUMP: usize = 48;
+
+/// An array must be cheaper than its rivals by one part in this many, which is about the error of
+/// its price.
+const MARGIN_SHARE: usize = 64;
+
+/// A way to code a block as an array, and about what that costs.
+#[derive(Clone)]
+pub(in crate::huffman) struct ArrayPlan {
+    pub(in crate::huffman) geometry: Geometry,
+    pub(in crate::huffman) columns: Vec<Column>,
+    pub(super) cost: usize,
+}
+
+/// About what a block costs if it is not coded as an array.
+#[derive(Clone, Copy)]
+pub(super) struct Rivals {
+    pub(super) one_table: usize,
+    pub(super) cheapest: usize,
+}
+
+impl Rivals {
+    fn lose_to(self, cost: usize) -> bool {
+        cost + cost / MARGIN_SHARE < self.cheapest
+    }
+}
+
+pub(in crate::huffman) struct ArrayFinder {
+    backend: Backend,
+    level: Level,
+    sizes: &'static [ElementSize],
+    hint: Option<Shape>,
+    /// The shape that paid on the last block.
+    kept: Option<Shape>,
+    /// The bits for each 256 bytes of the last block, unless the next is to be searched anyway.
+    rate: Option<usize>,
+    /// The position and the length of the block that the pricer's plan was found for, and what its
+    /// cheapest rival costs.
+    found: Option<(u64, usize, usize)>,
+    pricer: Pricer,
+}
+
+impl ArrayFinder {
+    pub(in crate::huffman) fn new(options: &EncoderOptions) -> Self {
+        let &EncoderOptions { backend, level, planes, shape: hint, .. } = options;
+        let sizes: &[ElementSize] = match planes {
+            Planes::Auto => &ElementSize::ALL,
+            Planes::Off => &[],
+            Planes::Two => &[ElementSize::Two],
+            Planes::Four => &[ElementSize::Four],
+            Planes::Eight => &[ElementSize::Eight],
+        };
+        let pricer = Pricer::new(backend, level);
+        Self { backend, level, sizes, hint, kept: None, rate: None, found: None, pricer }
+    }
+
+    /// Forgets everything learned.
+    pub(in crate::huffman) fn restart(&mut self) {
+        (self.kept, self.rate, self.found) = (None, None, None);
+    }
+
+    pub(in crate::huffman) fn free_scratch(&mut self) {
+        (self.pricer, self.found) = (Pricer::new(self.backend, self.level), None);
+    }
+
+    /// Drops the last plan, which came out larger than its price. There is no new search until the
+    /// bytes change.
+    pub(in crate::huffman) fn give_up(&mut self) {
+        (self.kept, self.found) = (None, None);
+    }
+
+    /// The plan that [`Self::find`] found for this block, and the cost that it has to stay under.
+    pub(super) fn found(&self, block: &[u8], position: u64) -> Option<(&ArrayPlan, usize)> {
+        let (.., to_beat) =
+            self.found.filter(|&(at, len, _)| (at, len) == (position, block.len()))?;
+        Some((self.pricer.best()?, to_beat))
+    }
+
+    /// Looks for a plan that beats `rivals` on the `block` at `position` in its stream.
+    pub(super) fn find(&mut self, block: &[u8], position: u64, rivals: Rivals) {
+        self.pricer.forget();
+        if let Some(shape) = self.hint.or(self.kept) {
+            self.pricer.offer(block, geometry_of(shape, position));
+        }
+        let rate = |pricer: &Pricer| {
+            let cost = pricer.best().map_or(rivals.cheapest, |plan| plan.cost.min(rivals.cheapest));
+            (256 * cost as u64 / block.len() as u64) as usize
+        };
+        let now = rate(&self.pricer);
+        let is_steady =
+            self.rate.is_some_and(|last| now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE));
+        if self.hint.is_none() && !self.sizes.is_empty() && !is_steady {
+            let Self { backend, level, sizes, .. } = *self;
+            let search = Search { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
+            // A search that gives up at once is cheap enough for every block.
+            self.rate = search.run().map(|()| rate(&self.pricer));
+        } else if self.kept.is_some() {
+            self.rate = Some(now);
+        }
+        let plan = self.pricer.best().filter(|plan| rivals.lose_to(plan.cost));
+        self.kept = plan.map(|plan| shape_of(plan.geometry, position));
+        self.found = plan.map(|_| (position, block.len(), rivals.cheapest));
+    }
+}
+
+/// Where an array of `shape` lies in the block at `position`.
+fn geometry_of(shape: Shape, position: u64) -> Geometry {
+    let element = Element { size: shape.element.bytes(), endianness: shape.endianness };
+    let (columns, row) = match shape.columns <= MAX_RECORD / element.size {
+        true => (shape.columns, shape.row),
+        false => (1, shape.columns),
+    };
+    let record = (columns * element.size) as u64;
+    let lead = (shape.header % record + record - position % record) % record;
+    Geometry { element, columns, lead: lead as usize, row }
+}
+
+/// The inverse of [`geometry_of`].
+pub(in crate::huffman) fn shape_of(geometry: Geometry, position: u64) -> Shape {
+    let size = ElementSize::from_bytes(geometry.element.size).expect("no element has another");
+    Shape::new(size)
+        .endianness(geometry.element.endianness)
+        .columns(geometry.columns)
+        .row(geometry.row)
+        .header(position + geometry.lead as u64)
+}
+
+/// The `i`-th of some places under `len`. However many are taken, they are spread evenly, and in no
+/// step with any period that the data may have.
+#[inline(always)]
+fn scatter(i: usize, len: usize) -> usize {
+    /// 2^32 over the golden ratio, whose multiples leave the most even gaps.
+    const GOLDEN: u32 = 0x9E37_79B9;
+    let even = (i as u32 + 1).wrapping_mul(GOLDEN);
+    let jittered = even ^ even.wrapping_mul(even) >> 8;
+    ((u64::from(jittered) * len as u64) >> 32) as usize
+}

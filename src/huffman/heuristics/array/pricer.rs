@@ -1,0 +1,246 @@
+//! Picks the scale and the predictor of each column of a shape, and keeps the cheapest shape.
+
+use alloc::vec::Vec;
+use core::mem;
+
+use super::entropy::{self, MAX_SAMPLE};
+use super::rows::MIN_ROWS;
+use super::sample::{Frame, PRICED, RUN, Sample, middle};
+use super::{ArrayPlan, scales};
+use crate::huffman::format::array::{Column, Fold, Geometry, MAX_DIFFERENCES, Predictor, Scale};
+use crate::huffman::kernels::with_kernels;
+use crate::{Backend, Level};
+
+/// The bytes of a block that the default level prices, if the records are short.
+const PRICED_BYTES: usize = 2 << 10;
+
+/// With fewer runs, the noise in the prices would often pick the wrong predictor.
+const MIN_RUNS: usize = 24;
+
+/// [`Level::Best`] takes this many times as many runs.
+const BEST_FACTOR: usize = 2;
+
+/// A sample has at most one run for this many records, so a short block has a small one.
+const RECORDS_PER_RUN: usize = 2 * RUN;
+
+/// Each pass over a column takes time on both sides, so it must save one part in this many.
+const PASS_SHARE: usize = 256;
+
+/// A later shape must be cheaper by one part in this many. Less is as likely noise.
+const NOISE_SHARE: usize = 64;
+
+/// What the geometry and the length of the scales take, in bits.
+const ARRAY_OVERHEAD: usize = 8 * 9;
+
+pub(super) struct Pricer {
+    backend: Backend,
+    level: Level,
+    best: Option<ArrayPlan>,
+    /// Lists of columns, kept for their memory.
+    spare: [Vec<Column>; 2],
+    samples: Samples,
+}
+
+#[derive(Default)]
+struct Samples {
+    /// The column as it is in the block.
+    plain: Sample,
+    /// The same under the scale that is being tried, and under the best one so far.
+    tried: Sample,
+    best: Sample,
+    /// The previous column under its best scale.
+    previous: Sample,
+    work: Vec<u64>,
+}
+
+impl Pricer {
+    pub(super) fn new(backend: Backend, level: Level) -> Self {
+        Self { backend, level, best: None, spare: Default::default(), samples: Samples::default() }
+    }
+
+    /// Starts on another block.
+    pub(super) fn forget(&mut self) {
+        if let Some(best) = self.best.take() {
+            self.spare[1] = best.columns;
+        }
+    }
+
+    /// The cheapest of the shapes that were offered for this block.
+    pub(super) fn best(&self) -> Option<&ArrayPlan> {
+        self.best.as_ref()
+    }
+
+    /// Prices `block` in the given shape, and tells whether that is the best so far.
+    pub(super) fn offer(&mut self, block: &[u8], geometry: Geometry) -> bool {
+        let Some(frame) = self.frame(block.len(), geometry) else { return false };
+        if self.best.as_ref().is_some_and(|best| best.geometry == frame.geometry) {
+            return false;
+        }
+        let to_beat =
+            self.best.as_ref().map_or(usize::MAX, |best| best.cost - best.cost / NOISE_SHARE);
+        let (samples, columns) = (&mut self.samples, &mut self.spare[0]);
+        let mut cost = ARRAY_OVERHEAD + 8 * (block.len() - frame.records * geometry.record());
+        columns.clear();
+        with_kernels!(self.backend, searching: |_| {
+            while columns.len() < geometry.columns && cost < to_beat {
+                let (column, column_cost) = samples.choose(block, frame, columns.len());
+                columns.push(column);
+                cost += column_cost;
+            }
+        });
+        if cost < to_beat {
+            self.forget();
+            self.spare.swap(0, 1);
+            let columns = mem::take(&mut self.spare[1]);
+            self.best = Some(ArrayPlan { geometry: frame.geometry, columns, cost });
+        }
+        cost < to_beat
+    }
+
+    /// Which records to sample, unless there are too few.
+    fn frame(&self, len: usize, mut geometry: Geometry) -> Option<Frame> {
+        let records = geometry.records(len);
+        if geometry.row < 2 || geometry.row > records / (MIN_ROWS - 1) {
+            geometry.row = 0;
+        }
+        let (factor, rows_above) =
+            if self.level == Level::Best { (BEST_FACTOR, 2) } else { (1, 1) };
+        let runs = (PRICED_BYTES / PRICED / geometry.record())
+            .clamp(MIN_RUNS, MAX_SAMPLE / PRICED / BEST_FACTOR);
+        let runs = (factor * runs).min(records / RECORDS_PER_RUN);
+        let rows_above = if geometry.row == 0 { 0 } else { rows_above };
+        (runs >= 2).then_some(Frame { geometry, records, runs, rows_above })
+    }
+}
+
+impl Samples {
+    /// The best that can be done with a column, and about its cost. The columns come in order.
+    #[inline(always)]
+    fn choose(&mut self, block: &[u8], frame: Frame, column: usize) -> (Column, usize) {
+        let Self { plain, tried, best: best_sample, previous, work } = self;
+        mem::swap(previous, best_sample);
+        plain.take(block, frame, column);
+        let mut best = (Column::default(), usize::MAX);
+        let [first, second] = scales::divisors(plain, frame);
+        for (i, divisor) in [None, first, second].into_iter().enumerate() {
+            if i > 0 && divisor.is_none() {
+                break;
+            }
+            let mut scale = Scale { divisor, step: None };
+            let side_cost = tried.scale(plain, frame, scale, work);
+            scale.step = scales::step(tried, frame);
+            if scale.step.is_some() {
+                tried.scale(plain, frame, scale, work);
+            }
+            let mut trial = Trial {
+                sample: tried,
+                previous,
+                frame,
+                work,
+                best: Predictor::default(),
+                cost: usize::MAX,
+            };
+            trial.run(column > 0);
+            if trial.cost + side_cost < best.1 {
+                best = (Column { scale, predictor: trial.best }, trial.cost + side_cost);
+                mem::swap(tried, best_sample);
+            }
+        }
+        best
+    }
+}
+
+/// The search for one column's predictor.
+struct Trial<'a> {
+    sample: &'a Sample,
+    previous: &'a Sample,
+    frame: Frame,
+    work: &'a mut Vec<u64>,
+    best: Predictor,
+    cost: usize,
+}
+
+/// The predictors that [`Trial::run`] tries together, and whether each is worth trying.
+type Moves = [(bool, Predictor); 3];
+
+impl Trial<'_> {
+    /// Starts from one difference, and goes on only in the directions that pay.
+    #[inline(always)]
+    fn run(&mut self, has_previous: bool) {
+        /// Each stage suggests predictors that are near the best so far.
+        const STAGES: [fn(Predictor, &Trial<'_>, bool) -> Moves; 6] = [
+            |_, _, _| [(true, differences(1, 0)), (true, differences(2, 0)), SKIP],
+            |best, trial, _| match best.along {
+                2 => [(true, differences(3, 0)), SKIP, SKIP],
+                _ => [Fold::None, Fold::Zigzag, Fold::Rotate].map(|fold| {
+                    let matters = fold == Fold::None || trial.frame.geometry.element.size > 1;
+                    (matters, Predictor { fold, ..Predictor::default() })
+                }),
+            },
+            |best, trial, _| with_row(best, trial.frame.rows_above >= 1),
+            |best, trial, _| with_row(best, trial.frame.rows_above >= 2 && best.across == 1),
+            |best, _, has_previous| {
+                let with = |predictor| Predictor { previous_column: true, ..predictor };
+                let is_plain = best.along + best.across == 0;
+                let same = with(differences(best.along, best.across));
+                [(has_previous, same), (has_previous && is_plain, with(differences(1, 0))), SKIP]
+            },
+            |best, _, _| {
+                let fewer = Predictor { along: best.along.saturating_sub(1), ..best };
+                [(best.previous_column && best.along > 0, fewer), SKIP, SKIP]
+            },
+        ];
+        for stage in STAGES {
+            for (is_worth_trying, predictor) in stage(self.best, self, has_previous) {
+                if is_worth_trying {
+                    self.consider(predictor);
+                }
+            }
+        }
+        let element = self.frame.geometry.element;
+        if element.size == 1 {
+            // One plane's table does not care which values it holds.
+            self.best = Predictor { fold: Fold::None, base: 0, ..self.best };
+        } else if self.best.along + self.best.across > 0 {
+            // Then the first record leaves no stray bytes in planes that are otherwise constant.
+            let previous = if self.best.previous_column { self.previous.first } else { 0 };
+            self.best.base = self.sample.first.wrapping_sub(previous) & element.mask();
+        }
+    }
+
+    #[inline(always)]
+    fn consider(&mut self, mut predictor: Predictor) {
+        let element = self.frame.geometry.element;
+        let residuals = self.sample.residuals(self.previous, self.frame, predictor, self.work);
+        let differences = usize::from(predictor.along + predictor.across);
+        if differences == 0 && predictor.fold == Fold::Zigzag {
+            predictor.base = middle(element, residuals);
+        }
+        for residual in &mut *residuals {
+            *residual = predictor.fold.number(element, residual.wrapping_sub(predictor.base));
+        }
+        let bits = entropy::of_planes(residuals, element.size, self.frame.records);
+        let passes = differences
+            + usize::from(predictor.previous_column)
+            + usize::from(predictor.fold != Fold::None);
+        let cost = bits + bits * passes / PASS_SHARE;
+        if cost < self.cost {
+            (self.best, self.cost) = (predictor, cost);
+        }
+    }
+}
+
+const SKIP: (bool, Predictor) = (false, differences(0, 0));
+
+const fn differences(along: u8, across: u8) -> Predictor {
+    Predictor { previous_column: false, base: 0, along, across, fold: Fold::Zigzag }
+}
+
+/// One more difference across rows: in place of one along them, or as well.
+fn with_row(best: Predictor, is_possible: bool) -> Moves {
+    let along = best.along.max(1);
+    [along - 1, along, along + 1].map(|tried| {
+        let fits = tried + best.across < MAX_DIFFERENCES;
+        (is_possible && fits && tried <= along, differences(tried, best.across + 1))
+    })
+}

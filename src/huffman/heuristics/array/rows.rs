@@ -1,0 +1,124 @@
+//! Finding the length of a row: a long lag at which the bytes are alike again.
+//!
+//! Every lag is tried on a few points, and ever fewer on ever more. The points lie where the record
+//! before predicts badly, since that is where a row can help.
+
+use super::elements::residual_bits;
+use super::lags::scan;
+use super::scatter;
+use crate::huffman::format::array::Geometry;
+use crate::huffman::kernels::{CHUNK, Kernels, with_kernels};
+use crate::{Backend, Level};
+
+/// The longest row that the default level looks for, in bytes.
+const DEFAULT_REACH: usize = 16 << 10;
+
+/// The same for [`Level::Best`].
+const BEST_REACH: usize = 32 << 10;
+
+/// A block has at least this many rows, or the first, which has none above it, would weigh too much.
+pub(super) const MIN_ROWS: usize = 4;
+
+/// The most rows that are suggested.
+pub(super) const FINALISTS: usize = 2;
+
+/// The points of each round, and how many lags it leaves.
+const ROUNDS: [(usize, usize); 3] = [(24, 24), (96, 6), (MAX_POINTS, FINALISTS)];
+
+const MAX_POINTS: usize = 384;
+
+/// How many elements are looked at for each point that is wanted. In a mask, most are of no use.
+const TRIES_PER_POINT: usize = 8;
+
+/// A lag, after its cost so that the cheapest sorts first.
+type Candidate = (u32, u32);
+
+/// The likeliest numbers of records in a row, the best first.
+pub(super) fn find(
+    backend: Backend,
+    level: Level,
+    block: &[u8],
+    geometry: Geometry,
+) -> impl Iterator<Item = usize> + use<> {
+    let reach = if level == Level::Best { BEST_REACH } else { DEFAULT_REACH };
+    let windows = reach.min(block.len() / MIN_ROWS) / CHUNK;
+    let lags = with_kernels!(backend, searching: |kernels| {
+        best_lags(kernels, block, geometry, windows)
+    });
+    lags.into_iter().flatten().map(move |lag| lag / geometry.record())
+}
+
+#[inline(always)]
+fn best_lags<K: Kernels>(
+    kernels: K,
+    block: &[u8],
+    geometry: Geometry,
+    windows: usize,
+) -> [Option<usize>; FINALISTS] {
+    let mut points = [0; MAX_POINTS];
+    // Each round can move a window on by half its width.
+    let points = edges(block, geometry, (windows + ROUNDS.len()) * CHUNK, &mut points);
+    let mut candidates: [Candidate; BEST_REACH / CHUNK] =
+        core::array::from_fn(|i| (0, (i * CHUNK + CHUNK / 2 + 1) as u32));
+    let mut candidates = &mut candidates[..windows];
+    for (wanted, survivors) in ROUNDS {
+        let points = &points[..wanted.min(points.len())];
+        for candidate in &mut *candidates {
+            let first_lag = (candidate.1 as usize).saturating_sub(CHUNK / 2).max(1);
+            let mut costs = [0; CHUNK];
+            scan(kernels, block, points, first_lag, &mut costs);
+            *candidate = valley(&costs, first_lag, geometry.record()).unwrap_or((u32::MAX, 0));
+        }
+        // Sorting them all would take longer than the scan.
+        let survivors = survivors.min(candidates.len());
+        if survivors < candidates.len() {
+            candidates.select_nth_unstable(survivors);
+        }
+        candidates = &mut candidates[..survivors];
+    }
+    candidates.sort_unstable();
+    core::array::from_fn(|i| {
+        let &(cost, lag) = candidates.get(i)?;
+        (cost != u32::MAX && (i == 0 || lag != candidates[i - 1].1)).then_some(lag as usize)
+    })
+}
+
+/// The cheapest whole number of records in a window of lags. It must be cheaper than one record
+/// less, as the lags of a smooth signal's near neighbours are cheap too, and are no rows.
+#[inline(always)]
+fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<Candidate> {
+    let mut lag = first_lag.next_multiple_of(record);
+    // With so few records in a window, none of them can be spared for comparing.
+    let mut before = if 3 * record > CHUNK && lag > record { u16::MAX } else { 0 };
+    let mut best = u32::MAX;
+    while let Some(&cost) = costs.get(lag - first_lag) {
+        let both = u32::from(cost) << 16 | lag as u32;
+        best = best.min(if cost < before { both } else { u32::MAX });
+        (before, lag) = (cost, lag + record);
+    }
+    // There are many more long lags for luck to favour, and multiples of the row are among them.
+    let (cost, lag) = (best >> 16, best & 0xFFFF);
+    (best != u32::MAX).then(|| (cost + lag.ilog2(), lag))
+}
+
+/// Fills the front of `points` with bytes from `start` on that differ from the record before. Of an
+/// element it takes the highest that differs by more than a carry, as lower ones are noise.
+#[inline(always)]
+fn edges<'a>(block: &[u8], geometry: Geometry, start: usize, points: &'a mut [u32]) -> &'a [u32] {
+    let (element, record) = (geometry.element, geometry.record());
+    let start = geometry.lead + start.next_multiple_of(record);
+    let elements = block.len().saturating_sub(start) / element.size;
+    let mut found = 0;
+    for i in 0..elements.min(TRIES_PER_POINT * points.len()) {
+        let at = start + scatter(i, elements) * element.size;
+        let bits =
+            residual_bits(element, element.load(block, at), element.load(block, at - record));
+        let significance = (bits.saturating_sub(5) as usize / 8).min(element.size - 1);
+        points[found] = (at + element.byte_of(significance)) as u32;
+        found += usize::from(bits > 0);
+        if found == points.len() {
+            break;
+        }
+    }
+    &points[..found]
+}

@@ -1,0 +1,157 @@
+//! Short runs of a column's numbers from all over a block, on which predictors are tried.
+
+use alloc::vec::Vec;
+
+use super::entropy;
+use super::scatter;
+use crate::huffman::format::array::{
+    Decimal, Element, Geometry, MAX_DIFFERENCES, Predictor, Scale,
+};
+
+/// The numbers of a run that are priced.
+pub(super) const PRICED: usize = 8;
+
+/// Those, and the ones before them that their differences need.
+pub(super) const RUN: usize = PRICED + MAX_DIFFERENCES as usize;
+
+/// Which records a sample takes.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub(super) geometry: Geometry,
+    /// The records in the block.
+    pub(super) records: usize,
+    pub(super) runs: usize,
+    /// For how many rows above each run the same is taken.
+    pub(super) rows_above: usize,
+}
+
+/// The newest number of every run comes first, then the one before it of every run, and so on. Then
+/// all that follows again for each row above. So each difference is one subtraction of two slices.
+#[derive(Default)]
+pub(super) struct Sample {
+    numbers: Vec<u64>,
+    /// The number in the block's first record.
+    pub(super) first: u64,
+}
+
+impl Sample {
+    #[inline(always)]
+    pub(super) fn take(&mut self, block: &[u8], frame: Frame, column: usize) {
+        let Frame { geometry, records, runs, rows_above } = frame;
+        let (element, record) = (geometry.element, geometry.record());
+        let start = geometry.lead + column * element.size;
+        let earliest = rows_above * geometry.row + RUN - 1;
+        self.first = element.load(block, start);
+        self.numbers.resize((1 + rows_above) * RUN * runs, 0);
+        for (above, numbers) in self.numbers.chunks_mut(RUN * runs).enumerate() {
+            for run in 0..runs {
+                let newest = earliest + scatter(run, records - earliest) - above * geometry.row;
+                for age in 0..RUN {
+                    numbers[age * runs + run] =
+                        element.load(block, start + (newest - age) * record);
+                }
+            }
+        }
+    }
+
+    /// The numbers of the given age in each run, where 0 is the newest.
+    #[inline(always)]
+    pub(super) fn of_age(&self, frame: Frame, age: usize) -> &[u64] {
+        &self.numbers[age * frame.runs..][..frame.runs]
+    }
+
+    /// Becomes `plain` under `scale`. Gives the cost of the statuses and exceptions that this leaves.
+    #[inline(always)]
+    pub(super) fn scale(
+        &mut self,
+        plain: &Self,
+        frame: Frame,
+        scale: Scale,
+        statuses: &mut Vec<u64>,
+    ) -> usize {
+        let element = frame.geometry.element;
+        self.numbers.clone_from(&plain.numbers);
+        self.first = plain.first;
+        let mut cost = 0;
+        if let Some(divisor) = scale.divisor {
+            let decimal = Decimal::new(element, divisor);
+            self.first = decimal.split(plain.first).0;
+            statuses.resize(self.numbers.len(), 0);
+            for (number, status) in self.numbers.iter_mut().zip(&mut *statuses) {
+                let split = decimal.split(*number);
+                (*number, *status) = (split.0, split.1.into());
+            }
+            let exceptions = self.patch_exceptions(plain, frame, statuses);
+            cost = entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame.records)
+                + exceptions * frame.records / (PRICED * frame.runs) * element.bits() as usize;
+        }
+        if let Some(step) = scale.step {
+            self.first = step.divide(element, self.first);
+            for number in &mut self.numbers {
+                *number = step.divide(element, *number);
+            }
+        }
+        cost
+    }
+
+    /// Gives each exception the integer before it, as the writer will. Counts those among the priced
+    /// numbers that do not repeat the last.
+    #[inline(always)]
+    fn patch_exceptions(&mut self, plain: &Self, frame: Frame, statuses: &[u64]) -> usize {
+        let is_exception = |i: usize| Decimal::is_exception(statuses[i] as u8);
+        let stand_in =
+            (0..statuses.len()).find(|&i| !is_exception(i)).map_or(0, |i| self.numbers[i]);
+        let (mut last, mut listed) = (0, 0);
+        for i in (0..statuses.len()).rev().filter(|&i| is_exception(i)) {
+            let is_oldest = i / frame.runs % RUN == RUN - 1;
+            self.numbers[i] = if is_oldest { stand_in } else { self.numbers[i + frame.runs] };
+            listed += usize::from(i < PRICED * frame.runs && plain.numbers[i] != last);
+            last = plain.numbers[i];
+        }
+        listed
+    }
+
+    /// What `predictor` leaves of the priced numbers, before its base and its fold.
+    #[inline(always)]
+    pub(super) fn residuals<'a>(
+        &self,
+        previous: &Self,
+        frame: Frame,
+        predictor: Predictor,
+        work: &'a mut Vec<u64>,
+    ) -> &'a mut [u64] {
+        let (along, across) = (usize::from(predictor.along), usize::from(predictor.across));
+        let mut len = (across * RUN + PRICED + along) * frame.runs;
+        work.clear();
+        work.extend_from_slice(&self.numbers[..len]);
+        if predictor.previous_column {
+            subtract(work, &previous.numbers);
+        }
+        for i in 0..across + along {
+            let lag = if i < across { RUN * frame.runs } else { frame.runs };
+            let mut parts = work[..len].chunks_mut(lag);
+            let mut newer = parts.next().unwrap_or_default();
+            for older in parts {
+                subtract(newer, older);
+                newer = older;
+            }
+            len -= lag;
+        }
+        &mut work[..len]
+    }
+}
+
+#[inline(always)]
+fn subtract(numbers: &mut [u64], others: &[u64]) {
+    for (number, other) in numbers.iter_mut().zip(others) {
+        *number = number.wrapping_sub(*other);
+    }
+}
+
+/// A typical one of `numbers`: the median of a few.
+#[inline(always)]
+pub(super) fn middle(element: Element, numbers: &[u64]) -> u64 {
+    const FEW: usize = 31;
+    let mut few: [i64; FEW] = core::array::from_fn(|i| element.signed(numbers[i % numbers.len()]));
+    *few.select_nth_unstable(FEW / 2).1 as u64 & element.mask()
+}

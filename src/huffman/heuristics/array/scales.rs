@@ -1,0 +1,163 @@
+//! Guessing a column's divisor and its step.
+
+use super::sample::{Frame, RUN, Sample};
+use super::scatter;
+use crate::huffman::format::array::{Decimal, Divisor, Element, Step};
+
+/// The floats of a column that are asked for their divisor.
+const ASKED: usize = 24;
+
+/// A block holds short floats if they outnumber the others by this many before those lead by two.
+const CONVINCING_LEAD: i32 = 8;
+
+/// One run in this many may be off a step: a header, say, or the end of another array.
+const STRAY_SHARE: usize = 8;
+
+/// The runs that are asked for their step.
+const STEP_RUNS: usize = 32;
+
+/// What a float says about its divisor.
+enum Float {
+    /// It suits every divisor, or none, and is cheap either way.
+    ZeroOrNan,
+    /// The least powers of ten and of two that make it a short integer.
+    Short(Option<u8>, Option<u8>),
+    Long,
+}
+
+impl Float {
+    #[inline(always)]
+    fn of(element: Element, bits: u64) -> Self {
+        // An integer that needs all of the significand would save nothing. In a 64-bit float, one
+        // that leaves 12 bits is hardly chance.
+        let (fraction_bits, bias, short_bits, max_status) =
+            if element.size == 4 { (23, 127, 23, 0) } else { (52, 1023, 40, 4) };
+        let magnitude = bits & element.mask() >> 1;
+        // The float is under two to this power, and at least half of that.
+        let top = (magnitude >> fraction_bits) as i32 - bias + 1;
+        if magnitude == 0 || top == bias + 2 {
+            return Self::ZeroOrNan;
+        }
+        let spare_bits = short_bits - top;
+        if !(0..short_bits + i32::from(Divisor::MAX_TWO) / 2).contains(&spare_bits) {
+            return Self::Long;
+        }
+        let zeros = (magnitude | 1 << fraction_bits).trailing_zeros() as i32;
+        let twos = (fraction_bits + 1 - top - zeros).max(0);
+        let twos = (twos <= spare_bits && twos <= Divisor::MAX_TWO.into()).then_some(twos as u8);
+
+        // 77 / 256 is just under the decimal logarithm of two.
+        let mut tens = ((spare_bits * 77) >> 8).min(Divisor::MAX_TEN.into()) as u8;
+        let (integer, status) = Decimal::new(element, Divisor::PowerOfTen(tens)).split(magnitude);
+        if status > max_status {
+            return twos.map_or(Self::Long, |_| Self::Short(None, twos));
+        }
+        let mut digits = integer;
+        while tens > 0 && digits % 10 == 0 {
+            (digits, tens) = (digits / 10, tens - 1);
+        }
+        Self::Short(Some(tens), twos)
+    }
+}
+
+/// Whether the floats from `lead` on are mostly short decimals. Their low bytes repeat within each
+/// float and not from one to the next, so the lags do not show them.
+#[inline(always)]
+pub(super) fn holds_decimals(block: &[u8], element: Element, lead: usize) -> bool {
+    let floats = (block.len() - lead) / element.size;
+    let mut lead_of_short = 0;
+    for i in 0..2 * ASKED {
+        match Float::of(element, element.load(block, lead + scatter(i, floats) * element.size)) {
+            Float::ZeroOrNan => {}
+            Float::Short(Some(_), _) => lead_of_short += 1,
+            _ => lead_of_short -= 1,
+        }
+        if lead_of_short == -2 || lead_of_short == CONVINCING_LEAD {
+            break;
+        }
+    }
+    lead_of_short == CONVINCING_LEAD
+}
+
+/// The divisors worth pricing for a column: one that suits nearly all of its short floats, and a
+/// smaller one that suits most.
+#[inline(always)]
+pub(super) fn divisors(sample: &Sample, frame: Frame) -> [Option<Divisor>; 2] {
+    let element = frame.geometry.element;
+    if !element.may_be_float() {
+        return [None; 2];
+    }
+    // A float that no power suits counts as needing the highest.
+    let (mut tens, mut twos, mut asked) = ([u8::MAX; ASKED], [u8::MAX; ASKED], 0);
+    for &bits in sample.of_age(frame, 0) {
+        match Float::of(element, bits) {
+            Float::ZeroOrNan => continue,
+            Float::Short(ten, two) => {
+                (tens[asked], twos[asked]) = (ten.unwrap_or(u8::MAX), two.unwrap_or(u8::MAX));
+            }
+            Float::Long => {}
+        }
+        asked += 1;
+        if asked == ASKED {
+            break;
+        }
+    }
+    let tens = usual_powers(&mut tens[..asked]).map(|powers| powers.map(Divisor::PowerOfTen));
+    let twos = usual_powers(&mut twos[..asked]).map(|powers| powers.map(Divisor::PowerOfTwo));
+    let [nearly_all, most] = match (tens, twos) {
+        (Some(tens), Some(twos)) if twos[0].value() < tens[0].value() => twos,
+        (Some(powers), _) | (_, Some(powers)) => powers,
+        (None, None) => return [None; 2],
+    };
+    [Some(nearly_all), (most != nearly_all).then_some(most)]
+}
+
+/// The highest of the powers that suit a float and a high one, if two thirds of the floats have one.
+fn usual_powers(powers: &mut [u8]) -> Option<[u8; 2]> {
+    let suited = powers.iter().filter(|&&power| power != u8::MAX).count();
+    if 3 * suited <= 2 * powers.len() {
+        return None;
+    }
+    powers.sort_unstable();
+    Some([powers[suited - 1], powers[3 * suited / 4]])
+}
+
+/// The greatest step that the numbers of nearly all runs keep to, if that is over one.
+#[inline(always)]
+pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
+    let element = frame.geometry.element;
+    // One plane's table does not care which values it holds.
+    if element.size == 1 {
+        return None;
+    }
+    let runs = frame.runs.min(STEP_RUNS);
+    let (mut size, mut origin, mut strays) = (0, None, 0);
+    for run in 0..runs {
+        let number = |age| sample.of_age(frame, age)[run];
+        let start = origin.unwrap_or(number(0));
+        let mut common = size;
+        for age in 0..RUN {
+            common = gcd(element.signed(number(age).wrapping_sub(start)).unsigned_abs(), common);
+            if common == 1 {
+                break;
+            }
+        }
+        if common == 1 {
+            strays += 1;
+            if STRAY_SHARE * strays > runs {
+                return None;
+            }
+        } else {
+            (size, origin) = (common, Some(start));
+        }
+    }
+    origin.filter(|_| size > 1).map(|origin| Step::new(origin, size))
+}
+
+/// Euclid's algorithm, which takes one division where `b` divides `a`.
+fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while b > 1 {
+        (a, b) = (b, a % b);
+    }
+    if b == 1 { 1 } else { a }
+}

@@ -1,0 +1,111 @@
+//! Which shapes are offered to the pricer, and in what order.
+
+use super::lags::ShortLags;
+use super::pricer::Pricer;
+use super::{Rivals, elements, rows, scales};
+use crate::huffman::format::array::{Element, Geometry, MAX_RECORD};
+use crate::huffman::kernels::with_kernels;
+use crate::{Backend, ElementSize, Level};
+
+/// A short lag may be a row, and not a record, if it holds at least this many shorter ones.
+const MIN_SHORT_ROW: usize = 6;
+
+/// Channels that are nearly the same look like one. Up to this many are tried apart.
+const DEFAULT_CHANNELS: usize = 3;
+
+/// The same for [`Level::Best`].
+const BEST_CHANNELS: usize = 6;
+
+pub(super) struct Search<'a> {
+    pub(super) backend: Backend,
+    pub(super) level: Level,
+    pub(super) sizes: &'a [ElementSize],
+    pub(super) block: &'a [u8],
+    pub(super) rivals: Rivals,
+    pub(super) pricer: &'a mut Pricer,
+}
+
+impl Search<'_> {
+    /// Leaves the best shape that it finds with the pricer. Gives `None` if it gave up at once.
+    pub(super) fn run(mut self) -> Option<()> {
+        let Self { backend, block, .. } = self;
+        let decimals = self.decimals();
+        let lags = match decimals {
+            Some(_) => ShortLags::of(backend, block),
+            None => ShortLags::promising(backend, block, self.rivals.one_table)?,
+        };
+        if let Some((element, lead)) = decimals {
+            let columns = lags.shortest_good(element.size) / element.size;
+            self.offer(Geometry { element, columns, lead, row: 0 });
+        }
+        let unit = self.sizes[0].bytes();
+        let record = lags.shortest_good(unit);
+        self.offer_record(record, 0);
+
+        // The rest builds on likeness between neighbours, which weights, for one, do not have.
+        if self.level == Level::Best || self.pays() || lags.is_correlated(record) {
+            self.vary_record(&lags, record, unit);
+            self.offer_rows();
+        }
+        Some(())
+    }
+
+    /// The element and the place of the block's decimal floats, if it has them.
+    fn decimals(&self) -> Option<(Element, usize)> {
+        with_kernels!(self.backend, searching: |_| {
+            for &size in self.sizes.iter().rev() {
+                for element in elements::of_size(size).filter(|element| element.may_be_float()) {
+                    for lead in 0..element.size {
+                        if scales::holds_decimals(self.block, element, lead) {
+                            return Some((element, lead));
+                        }
+                    }
+                }
+            }
+            None
+        })
+    }
+
+    /// Tries the records that the lags could have mistaken for one of `record` bytes.
+    fn vary_record(&mut self, lags: &ShortLags, record: usize, unit: usize) {
+        if lags.best(unit) != record {
+            self.offer_record(lags.best(unit), 0);
+        }
+        if let Some(part) = lags.best_divisor(record, MIN_SHORT_ROW) {
+            self.offer_record(part, record / part);
+        }
+        if let Some(one) = self.best().filter(|best| best.columns == 1 && self.pays()) {
+            let most = if self.level == Level::Best { BEST_CHANNELS } else { DEFAULT_CHANNELS };
+            for columns in 2..=most.min(MAX_RECORD / one.record()) {
+                self.offer(Geometry { columns, row: 0, ..one });
+            }
+        }
+    }
+
+    fn offer_rows(&mut self) {
+        let Some(geometry) = self.best() else { return };
+        for row in rows::find(self.backend, self.level, self.block, geometry) {
+            self.pricer.offer(self.block, Geometry { row, ..geometry });
+        }
+    }
+
+    fn offer_record(&mut self, record: usize, row: usize) {
+        let ways = elements::likeliest(self.backend, self.block, record, self.sizes);
+        for geometry in ways.into_iter().flatten() {
+            self.offer(Geometry { row, ..geometry });
+        }
+    }
+
+    /// Offers a geometry whose first column is still open.
+    fn offer(&mut self, geometry: Geometry) {
+        self.pricer.offer(self.block, elements::first_column(self.backend, self.block, geometry));
+    }
+
+    fn best(&self) -> Option<Geometry> {
+        self.pricer.best().map(|plan| plan.geometry)
+    }
+
+    fn pays(&self) -> bool {
+        self.pricer.best().is_some_and(|plan| self.rivals.lose_to(plan.cost))
+    }
+}
