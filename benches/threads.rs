@@ -187,6 +187,21 @@ fn seek(data: &[u8]) -> io::Result<()> {
         let (time, read) = (start.elapsed(), reader.get_ref().1 >> 10);
         assert!(bytes.iter().zip(position..).all(|(&byte, at)| byte == data[at % data.len()]));
         println!("4 KiB from the middle of 1 GiB, index {index}: {read} KiB read, {time:.1?}");
+
+        let step_through = |steps: &mut dyn Iterator<Item = usize>| -> io::Result<f64> {
+            let (start, mut reader) = (Instant::now(), SeekableReader::new(File::open(&coded.0)?));
+            for step in steps {
+                reader.seek(SeekFrom::Start((position + step) as u64))?;
+                reader.read_exact(&mut [0; 4096])?;
+            }
+            Ok(start.elapsed().as_secs_f64())
+        };
+        let (steps, mut best) = ((0..MIB).step_by(4096), [f64::MAX; 2]);
+        for _ in 0..ROUNDS {
+            best[0] = best[0].min(step_through(&mut steps.clone())?);
+            best[1] = best[1].min(step_through(&mut steps.clone().rev())?);
+        }
+        println!("1 MiB in 4 KiB steps: backwards takes {:.2} times as long", best[1] / best[0]);
     }
     Ok(())
 }

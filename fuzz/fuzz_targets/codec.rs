@@ -15,6 +15,8 @@ use huffstream_fuzz::recipe::{Len, Recipe};
 use huffstream_fuzz::settings::Receiving;
 use tokio_util::codec::{Decoder, Encoder};
 
+const HEADER_START: u8 = 0xF5;
+
 #[derive(Arbitrary, Debug)]
 struct Case<'a> {
     cuts: Schedule,
@@ -57,6 +59,12 @@ impl Case<'_> {
         // The codec has no single-stream mode.
         let bytes = Outcome::of(&coded, options.clone().single_stream(false), 4096);
         let joined = whole.0.concat();
+        // Only the codec goes on where a header follows a stream that has no end mark.
+        if let Some(Error::UnknownBlockKind { offset, .. }) = bytes.error
+            && coded[offset as usize] == HEADER_START
+        {
+            return assert!(joined.iter().zip(&bytes.plain).all(|(a, b)| a == b));
+        }
         assert!(bytes.plain.starts_with(&joined), "a reader gives {bytes:?}");
         if whole.1.is_none() {
             assert_eq!(joined.len(), bytes.plain.len());
@@ -85,6 +93,10 @@ impl Case<'_> {
         assert!(messages == sent[..ends.partition_point(|&end| end <= close)]);
         let clean = close == 0 || ends.contains(&close);
         assert_eq!(error, (!clean).then_some(Error::Truncated { offset: close as u64 }));
+        if clean {
+            let (appended, error) = receive(&mut codec, &coded, self.cuts);
+            assert!(appended == sent && error.is_none(), "appending gives {error:?}");
+        }
     }
 }
 

@@ -2,13 +2,14 @@
 
 #![no_main]
 
-use std::io::Write;
+use std::io::{BufReader, Write};
 use std::num::NonZeroUsize;
 
 use arbitrary::Arbitrary;
 use huffstream::{
     DecoderOptions, DecompressWriter, EncoderOptions, Error, HuffmanDuplex, HuffmanReader,
-    ParallelReader, SeekableReader, decompress_with_options, tokio,
+    ParallelReader, SeekableReader, bufread, decompress_into_with_options, decompress_with_options,
+    decompressed_len_with_options, tokio,
 };
 use huffstream_fuzz::flaky::{Flaky, Polled, Schedule, retry};
 use huffstream_fuzz::input::{Input, Promise};
@@ -83,6 +84,9 @@ impl Case<'_> {
                 read(&mut Polled::new(tokio::HuffmanDuplex::with_options(source, sending, options)))
             }
             Reader::Blocking { .. } => {
+                if single_stream {
+                    self.compare_buffered(coded, options.clone(), expected, room);
+                }
                 let mut reader = HuffmanReader::with_options(source, options);
                 let outcome = read(&mut reader);
                 assert_rest(&outcome, coded, reader.total_in(), reader.into_parts());
@@ -109,12 +113,49 @@ impl Case<'_> {
             Reader::Seekable => read(&mut SeekableReader::with_options(source, options)),
             Reader::DecompressWriter => self.push(coded, options),
             Reader::Slices => Outcome::in_steps(coded, options, room, self.cuts),
-            Reader::OneShot => match decompress_with_options(coded, options) {
-                Ok(plain) => Outcome { plain, error: None },
-                Err(error) => return assert_eq!(Some(error), expected.error),
-            },
+            Reader::OneShot => return self.compare_one_shot(coded, options, expected),
         };
         assert_eq!(&outcome, expected);
+    }
+
+    fn compare_buffered(
+        &self,
+        coded: &[u8],
+        options: DecoderOptions,
+        expected: &Outcome,
+        room: usize,
+    ) {
+        let mut source = BufReader::new(Flaky::new(coded, self.io));
+        let mut reader = bufread::HuffmanReader::with_options(&mut source, options);
+        assert_eq!(&Outcome::read(&mut reader, room, self.cuts), expected);
+        let (used, buffered) = (reader.total_in(), source.buffer().to_vec());
+        assert_rest(expected, coded, used, (source.into_inner(), buffered));
+    }
+
+    fn compare_one_shot(&self, coded: &[u8], options: DecoderOptions, expected: &Outcome) {
+        let len = decompressed_len_with_options(coded, options.clone());
+        let into = |plain: &mut [u8]| decompress_into_with_options(coded, plain, options.clone());
+        let vector = decompress_with_options(coded, options.clone());
+        let Some(error) = &expected.error else {
+            let needed = expected.plain.len();
+            let mut plain = vec![0; needed];
+            assert_eq!((len, into(&mut plain)), (Ok(needed as u64), Ok(needed)));
+            assert!(plain == expected.plain && vector == Ok(plain.clone()));
+            if let Some(short) = plain.get_mut(1..) {
+                assert!(
+                    matches!(into(short), Err(Error::BufferTooShort { needed: n, .. }) if n == needed as u64)
+                );
+            }
+            return;
+        };
+        // A block that passes the limit is refused without being decoded, so before any damage in it.
+        let found = vector.expect_err("a reader fails");
+        let at_limit =
+            matches!(found, Error::OutputLimit { offset, .. } if offset == error.offset());
+        assert!(found == *error || at_limit, "{found:?} where a reader gives {error:?}");
+        let limit = self.receiving.limit().unwrap_or(AMPLE);
+        assert_eq!(into(&mut vec![0; limit as usize]), Err(found));
+        assert!(len.ok().is_none_or(|len| len >= expected.plain.len() as u64));
     }
 
     fn push(&self, mut coded: &[u8], options: DecoderOptions) -> Outcome {

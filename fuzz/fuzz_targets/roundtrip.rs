@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use arbitrary::Arbitrary;
 use huffstream::{
     ArithmeticWriter, CompressReader, Encoder, EncoderOptions, Flush, HuffmanReader, HuffmanWriter,
-    Method, ParallelWriter, Status,
+    Method, ParallelWriter, Status, compress_into_with_options,
 };
 use huffstream_fuzz::flaky::{Flaky, Polled, Schedule, retry};
 use huffstream_fuzz::outcome::{Outcome, encode};
@@ -88,12 +88,26 @@ impl Case {
                 self.drive(parts, writer, ParallelWriter::get_ref, ParallelWriter::try_finish)
             }
             Adapter::Slices => self.encode_slices(parts, Encoder::with_options(options)),
-            Adapter::CompressReader => {
-                let source = Flaky::new(parts[0], self.io);
-                let mut reader = CompressReader::with_options(source, options);
-                (Outcome::read(&mut reader, 4096, self.cuts).plain, Vec::new())
-            }
+            Adapter::CompressReader => (self.pull(parts[0], options), Vec::new()),
         }
+    }
+
+    /// The stream from the ways to compress that take no flushes.
+    fn pull(&self, plain: &[u8], options: EncoderOptions) -> Vec<u8> {
+        let source = || Flaky::new(plain, self.io);
+        let read = |reader: &mut dyn io::Read| Outcome::read(reader, 4096, self.cuts).plain;
+        let polled = |flush_on_pause| {
+            let reader = huffstream::tokio::CompressReader::with_options(source(), options.clone());
+            read(&mut Polled::new(reader.flush_on_pause(flush_on_pause)))
+        };
+        let coded = read(&mut CompressReader::with_options(source(), options.clone()));
+        assert!(polled(false) == coded);
+        Outcome::of(&polled(true), self.recipe.sending.counterpart(), plain.len()).assert_is(plain);
+
+        let mut slice = vec![0; coded.len()];
+        assert_eq!(compress_into_with_options(plain, &mut slice, options), Ok(coded.len()));
+        assert!(slice == coded);
+        coded
     }
 
     fn drive<W: Write>(
