@@ -191,7 +191,7 @@ impl Queue {
 
     /// The factor by which a full queue grows. Two steps lead from the first read to the longest
     /// block.
-    const READ_GROWTH: usize = 16;
+    pub(crate) const READ_GROWTH: usize = 16;
 
     /// The most bytes that the queue may hold after the next read.
     #[inline]

@@ -64,7 +64,7 @@
 //! - No input causes a panic or a hang. Memory follows the bytes that arrived, plus the room to
 //!   decode one block of at most 1 MiB. Time is linear in input plus output.
 //!   [`DecoderOptions::limit`] caps the output.
-//! - A Huffman writer and reader together hold at most 24 KiB after a message of up to 512 bytes,
+//! - A Huffman writer and reader together hold at most 24 KiB after a message of up to 1 KiB,
 //!   and 1.5 MiB in bulk use with the default options. Steady use allocates nothing.
 //! - Streams may pass 4 GiB on any target, and everything runs on a 128 KiB stack.
 //!

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::buffer::Queue;
-use crate::frame::{Composer, Content, Element, Halt, Limit, Padding, Place, Step, Unit};
+use crate::frame::{Composer, Content, Element, Halt, Limit, Place, Step, Unit, ZeroPadding};
 use crate::{Decoder, DecoderOptions, EncoderOptions, Error};
 
 /// The most that [`decompress`] returns, so that a few hostile bytes cannot take all the memory.
@@ -225,7 +225,7 @@ fn walk_framing(
     options: &DecoderOptions,
     inspect: impl Fn(&Place, &Unit, &[u8]) -> Result<(), Error>,
 ) -> (u64, Result<(), Error>) {
-    let (mut place, mut padding, mut len) = (Place::default(), Padding::new(options), 0);
+    let (mut place, mut padding, mut len) = (Place::default(), ZeroPadding::new(options), 0);
     let mut walk = || loop {
         if place.at_end() && (options.single_stream || coded.is_empty()) {
             return Ok(());

@@ -11,7 +11,9 @@ use crate::Error;
 pub(crate) struct Check(pub(crate) u32);
 
 impl Check {
-    /// Where the chain of blocks starts at a restart point, and every other element by itself.
+    /// The value that a check starts from, which ties it to the header and the plain `position`. A
+    /// span's first block starts from it, and each later block from the check of the one before.
+    /// Index blocks and end marks always start from it.
     pub(crate) fn seed(header: &Header, position: u64) -> Self {
         Self(0).over(header.head().bytes()).over(&position.to_le_bytes())
     }

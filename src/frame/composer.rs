@@ -82,7 +82,7 @@ impl Composer {
         }
     }
 
-    pub(super) fn free_scratch(&mut self) {
+    pub(crate) fn free_scratch(&mut self) {
         self.coder.free_scratch();
     }
 

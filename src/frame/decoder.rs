@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::fields::Halt;
 use super::output::Output;
-use super::padding::Padding;
+use super::padding::ZeroPadding;
 use super::parser::Parser;
 use super::place::Unit;
 use super::{Progress, Status};
@@ -44,7 +44,7 @@ pub struct Decoder {
     needed: usize,
     output: Output,
     single_stream: bool,
-    padding: Padding,
+    padding: ZeroPadding,
     burst: BurstWatch,
 }
 
@@ -71,7 +71,7 @@ impl Decoder {
         Self {
             output: Output::new(&options),
             single_stream: options.single_stream,
-            padding: Padding::new(&options),
+            padding: ZeroPadding::new(&options),
             parser: Parser::new(options),
             gathered: Queue::default(),
             needed: 0,
@@ -156,7 +156,7 @@ impl Decoder {
     }
 }
 
-/// The adapters' side, which passes output on from where it lies.
+/// For the adapters, which hand out plain bytes straight from the decoder's buffer.
 impl Decoder {
     /// Accepts at most one unit from what is gathered and then `input`, which it advances. Its
     /// plain bytes go to `output` if they all fit. [`Self::decoded`] must be empty.
@@ -253,7 +253,8 @@ impl Decoder {
 /// What only the I/O adapters need.
 #[cfg(feature = "std")]
 impl Decoder {
-    /// Enough beyond a long block to learn the next one's length, and little to move afterwards.
+    /// The bytes read beyond a long block. They hold the next block's head, which saves a read, and
+    /// are few enough to move to the front of the buffer at no cost.
     const READ_AHEAD: usize = 64;
 
     /// Space to read the source into, after [`Step::NeedsInput`]. [`Self::commit`] keeps it.

@@ -119,7 +119,7 @@ impl Encoder {
     }
 }
 
-/// The adapters' side, which passes output on from where it lies.
+/// For the adapters, which write coded bytes straight from the encoder's buffer.
 impl Encoder {
     /// Takes input up to the end of a block, and returns how much. `flush` applies if that was all
     /// of it. Drain [`Self::pending`] first, to keep memory bounded.

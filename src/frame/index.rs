@@ -12,7 +12,7 @@ const ENTRY_LEN: usize = size_of::<u64>();
 /// A stream whose header and indexed end mark agree. What lies between them has not been seen.
 #[derive(Clone, Copy)]
 pub(crate) struct IndexedStream {
-    /// As it stands at its end mark.
+    /// Its `position` is that of the end mark: the stream's plain length.
     pub(crate) stream: Stream,
     /// The offset of the first block.
     first_block: u64,
@@ -35,8 +35,8 @@ impl IndexedStream {
         }
     }
 
-    /// The stream that `mark` ends at `end`, if `front`, the bytes at its claimed start, bear the
-    /// claim out and leave room for the index. A stream of one span or less has none.
+    /// The stream that `mark` ends at `end`, if `front`, the bytes at its claimed start, are a
+    /// header that matches the mark's check, and there is room for the index. A stream of one span or less has none.
     pub(crate) fn new(front: &[u8], mark: &[u8], end: u64) -> Option<Self> {
         let (start, position) = Self::claim(mark, end)?;
         let (header, header_len) = Header::parse(front, start).ok()?;
@@ -94,6 +94,7 @@ impl IndexedStream {
     }
 }
 
+/// The restart points that the index lists: all but the stream's start.
 fn entries(stream: &Stream) -> u64 {
     stream.position.saturating_sub(1) / stream.header.span as u64
 }

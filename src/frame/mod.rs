@@ -23,7 +23,7 @@ pub(crate) use {
     element::Element,
     fields::Halt,
     output::Limit,
-    padding::Padding,
+    padding::ZeroPadding,
     place::{Content, Place, Unit},
 };
 #[cfg(feature = "std")]

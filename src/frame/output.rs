@@ -30,7 +30,7 @@ impl Limit {
     }
 }
 
-/// The plain side of a reader.
+/// What a reader has decoded: the bytes not yet handed out, their count, and the error after them.
 pub(crate) struct Output {
     /// Plain bytes that have passed their check.
     pub(crate) held: Queue,

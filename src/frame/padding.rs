@@ -4,12 +4,12 @@ use crate::{DecoderOptions, Error};
 
 /// Counts the zeros that a reader has passed. Once one has come, nothing else may.
 #[derive(Clone, Copy)]
-pub(crate) struct Padding {
+pub(crate) struct ZeroPadding {
     allowed: bool,
     len: u64,
 }
 
-impl Padding {
+impl ZeroPadding {
     pub(crate) fn new(options: &DecoderOptions) -> Self {
         Self { allowed: options.zero_padding, len: 0 }
     }

@@ -11,6 +11,7 @@ use crate::{DecoderOptions, Error, Method};
 
 pub(crate) struct Parser {
     place: Place,
+    /// The check of the latest block, which the next block's continues.
     chain: Check,
     blocks: Box<block::Decoder>,
     accepts_arithmetic: bool,
@@ -31,7 +32,7 @@ impl Parser {
         self.place = Place::default();
     }
 
-    pub(super) fn free_scratch(&mut self) {
+    pub(crate) fn free_scratch(&mut self) {
         self.blocks.free_scratch();
     }
 

@@ -6,7 +6,8 @@ use super::fields::Halt;
 use super::header::Header;
 use crate::Error;
 
-/// A stream header or an element, as far as its head tells.
+/// What a reader takes in one step: a stream's header, a block or an end mark. It is described from
+/// its head alone, which is the fields before the payload.
 #[derive(Clone, Copy)]
 pub(crate) struct Unit {
     pub(crate) content: Content,
@@ -31,7 +32,7 @@ impl Unit {
     }
 }
 
-/// A point between two units. It knows all that their heads tell, and nothing of their payloads.
+/// A point between two units. It can be moved by reading heads alone, without decoding.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Place {
     /// `None` between streams.
@@ -40,6 +41,7 @@ pub(crate) struct Place {
     pub(crate) offset: u64,
 }
 
+/// The stream that a [`Place`] lies in.
 #[derive(Clone, Copy)]
 pub(crate) struct Stream {
     pub(crate) header: Header,

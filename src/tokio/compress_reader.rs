@@ -7,7 +7,7 @@ use std::task::{Context, Poll, ready};
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
-use super::budget::{Budget, Stop, read_from};
+use super::budget::{PollStop, YieldBudget, read_from};
 use crate::io::drive;
 use crate::{Encoder, EncoderOptions, Flush};
 
@@ -41,7 +41,7 @@ pin_project! {
         #[pin]
         inner: R,
         encoder: Encoder,
-        budget: Budget,
+        budget: YieldBudget,
         flush_on_pause: bool,
     }
 }
@@ -55,7 +55,7 @@ impl<R: AsyncRead> CompressReader<R> {
     /// A reader with the given options, which may name either method. It does no I/O yet.
     pub fn with_options(inner: R, options: EncoderOptions) -> Self {
         let encoder = Encoder::with_options(options);
-        Self { inner, encoder, budget: Budget::default(), flush_on_pause: false }
+        Self { inner, encoder, budget: YieldBudget::default(), flush_on_pause: false }
     }
 }
 
@@ -135,7 +135,7 @@ impl<R: AsyncRead> AsyncBufRead for CompressReader<R> {
                 let filled = drive::fill_encoder(this.encoder, Flush::None, |space| {
                     budget.proceed(cx)?;
                     let read = read_from(this.inner.as_mut(), cx, space);
-                    paused = matches!(read, Err(Stop::Pending));
+                    paused = matches!(read, Err(PollStop::Pending));
                     read.inspect(|&len| budget.spend(len))
                 });
                 if paused && *this.flush_on_pause {

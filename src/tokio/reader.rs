@@ -8,7 +8,7 @@ use std::vec::Vec;
 use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
-use super::budget::{Budget, read_from};
+use super::budget::{YieldBudget, read_from};
 use crate::io::drive;
 use crate::{Decoder, DecoderOptions};
 
@@ -107,12 +107,12 @@ impl<R: AsyncRead> AsyncBufRead for HuffmanReader<R> {
 #[derive(Debug)]
 pub(super) struct Receiver {
     pub(super) decoder: Decoder,
-    budget: Budget,
+    budget: YieldBudget,
 }
 
 impl Receiver {
     pub(super) fn new(options: DecoderOptions) -> Self {
-        Self { decoder: Decoder::with_options(options), budget: Budget::default() }
+        Self { decoder: Decoder::with_options(options), budget: YieldBudget::default() }
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use std::task::{Context, Poll, ready};
 use pin_project_lite::pin_project;
 use tokio::io::AsyncWrite;
 
-use super::budget::{Budget, Stop, or_stop};
+use super::budget::{PollStop, YieldBudget, or_stop};
 use crate::io::drive;
 use crate::io::short_calls::out_of_line;
 use crate::{Encoder, EncoderOptions, Flush};
@@ -28,7 +28,7 @@ pin_project! {
         #[pin]
         inner: W,
         encoder: Encoder,
-        budget: Budget,
+        budget: YieldBudget,
         shutdown: Shutdown,
     }
 }
@@ -51,7 +51,7 @@ impl<W: AsyncWrite> HuffmanWriter<W> {
     /// A writer with the given options, which may name either method. It does no I/O yet.
     pub fn with_options(inner: W, options: EncoderOptions) -> Self {
         let encoder = Encoder::with_options(options);
-        Self { inner, encoder, budget: Budget::default(), shutdown: Shutdown::NotBegun }
+        Self { inner, encoder, budget: YieldBudget::default(), shutdown: Shutdown::NotBegun }
     }
 
     /// Ends the stream and flushes the inner writer, which stays open. Repeating it adds nothing,
@@ -186,6 +186,6 @@ fn send(
     sink: Pin<&mut impl AsyncWrite>,
     cx: &mut Context<'_>,
     coded: &[u8],
-) -> Result<usize, Stop> {
+) -> Result<usize, PollStop> {
     Ok(drive::nonzero(or_stop(sink.poll_write(cx, coded))?)?)
 }

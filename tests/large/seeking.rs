@@ -142,6 +142,20 @@ fn stepping_backwards_reads_little_more_than_stepping_forwards() {
     }
 }
 
+#[test]
+fn only_the_first_seek_from_the_end_reads_the_source() {
+    for index in [false, true] {
+        let coded = compress_with_options(&mixed(100 * KIB), indexed().index(index));
+        let mut reader = open(&coded, DecoderOptions::new());
+        assert_eq!(reader.seek(SeekFrom::End(0)).unwrap(), 100 << 10);
+        reader.rewind().unwrap();
+        read_some(&mut reader, 10 << 10);
+        let read = reader.get_ref().read;
+        assert_eq!(reader.seek(SeekFrom::End(-1024)).unwrap(), 99 << 10);
+        assert_eq!(reader.get_ref().read, read);
+    }
+}
+
 #[cfg(feature = "arithmetic")]
 #[test]
 fn a_seek_does_not_get_round_a_refused_method() {

@@ -44,6 +44,37 @@ fn a_codec_and_its_write_buffer_let_go_of_the_longest_message() {
 
 #[cfg(feature = "parallel")]
 #[test]
+fn the_parallel_adapters_shrink_again_after_a_burst() {
+    use std::collections::VecDeque;
+    use std::io::{Read, Write};
+    use std::mem::swap;
+
+    use huffstream::{ParallelReader, ParallelWriter};
+
+    let (burst, ping, threads) = (mixed(8 << 20), text(20, 1), 2.try_into().unwrap());
+    let wire = VecDeque::with_capacity(16 << 20);
+    // With no free thread to help, all allocations are made on the thread that counts them.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let (_, bytes) = held(|| {
+            let mut writer = ParallelWriter::with_options(wire, <_>::default(), threads);
+            let mut reader = ParallelReader::with_options(VecDeque::new(), <_>::default(), threads);
+            for message in [&burst].into_iter().chain([&ping; 300]) {
+                writer.write_all(message).unwrap();
+                writer.flush().unwrap();
+                swap(writer.get_mut(), reader.get_mut());
+                let mut received = vec![0; message.len()];
+                reader.read_exact(&mut received).unwrap();
+                assert!(received == *message);
+                swap(writer.get_mut(), reader.get_mut());
+            }
+            (writer, reader)
+        });
+        assert_within("a parallel pair after a burst", bytes, 32 * KIB);
+    });
+}
+
+#[cfg(feature = "parallel")]
+#[test]
 fn a_parallel_adapter_frees_its_buffers_while_the_rayon_pool_is_busy() {
     use std::io::{self, Read, Write};
 

@@ -34,13 +34,14 @@ impl Batch {
 
 #[derive(Default)]
 pub(super) struct Batches {
-    /// Those that were left for a new one while they had jobs, oldest first.
+    /// Batches that jobs were still reading when the next was begun, oldest first.
     earlier: VecDeque<Batch>,
     pub(super) latest: Batch,
 }
 
 impl Batches {
-    /// Makes the latest batch start at the end of `under_way`, the offsets that jobs still need.
+    /// Gets a batch ready for the next read. It starts with the bytes after `under_way`, the offsets
+    /// that jobs still need. If there are such jobs, their batch is left alone and another is used.
     pub(super) fn renew(&mut self, under_way: Range<u64>) {
         let used = (under_way.end - self.latest.offset) as usize;
         if under_way.is_empty() {
@@ -66,6 +67,13 @@ impl Batches {
     /// Keeps `len` bytes of [`Self::spare`], and returns the latest batch's length.
     pub(super) fn commit(&mut self, len: usize) -> usize {
         self.latest.edit().commit(len);
+        self.latest.bytes.len()
+    }
+
+    /// Frees all memory but that of the latest batch's bytes, once no job is left. Returns their number.
+    pub(super) fn shrink(&mut self) -> usize {
+        self.earlier.clear();
+        self.latest.edit().shrink();
         self.latest.bytes.len()
     }
 

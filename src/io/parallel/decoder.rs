@@ -1,7 +1,8 @@
 //! Cuts batches of coded bytes into jobs, and hands out their plain bytes in order.
 //!
-//! A scan of the heads finds the cuts. It reports nothing: each fault is met by the
-//! parser of the job that holds it, and so comes out just as with one thread.
+//! A batch is what has been read from the source into one buffer. The caller's thread scans the heads
+//! of its blocks to find the restart points, where jobs can start. The scan reports no errors: each is
+//! met by the parser of the job that holds it, and so comes out just as with one thread.
 
 use std::boxed::Box;
 use std::num::NonZeroUsize;
@@ -12,17 +13,15 @@ use std::{fmt, mem};
 use super::MIN_JOB;
 use super::batches::{Batch, Batches};
 use super::pool::{Job, WorkerPool};
-use crate::buffer::Queue;
-use crate::frame::{Halt, Output, Padding, Parser, Place};
+use crate::buffer::{BurstWatch, Queue};
+use crate::frame::{Halt, Output, Parser, Place, ZeroPadding};
 use crate::options::MAX_BLOCK_SIZE;
 use crate::{DecoderOptions, Error};
 
-/// A batch starts at this size, and grows by this factor whenever the source fills it.
-const FIRST_BATCH: usize = 4 << 10;
-const BATCH_GROWTH: usize = 16;
-
 /// Without overlap, threads fall idle at the end of a batch, so it has several spans for each.
 const SPANS_PER_THREAD: usize = 4;
+
+/// The most bytes of a batch for each thread: one of the format's longest spans.
 const MAX_PER_THREAD: usize = 16 << 20;
 
 /// With overlap, a batch only has to hold a whole span wherever it starts.
@@ -33,18 +32,23 @@ const GROWN_BATCH: Range<usize> = 2 * MAX_BLOCK_SIZE..1 << 30;
 
 pub(super) struct ParallelDecoder {
     options: DecoderOptions,
-    /// Whether input may be asked for while whole blocks wait.
+    /// Whether reading may overlap decoding: input is then asked for while whole blocks wait.
     pub(super) overlap: bool,
     batches: Batches,
-    /// How much a batch may hold for now.
+    /// How much a batch may hold for now. It grows whenever the source fills it.
     batch_size: usize,
     /// Whether the latest read filled its batch, so that the source probably has more.
     filled: bool,
-    /// Where the next job starts, and the plain bytes before that.
+    /// Where the next job starts.
     scan: Place,
+    /// The plain bytes before `scan`.
     scanned: u64,
-    padding: Padding,
-    /// Whether that is inside a span, where only the last job's parser can go on.
+    /// What `scanned` was at the latest read.
+    scanned_at_read: u64,
+    /// Watches the bytes that each read brings.
+    burst: BurstWatch,
+    padding: ZeroPadding,
+    /// Whether `scan` is inside a span. Only the last job's parser has the state to go on from there.
     mid_span: bool,
     /// The job being handed out. Those of the pool follow.
     current: Box<DecodeJob>,
@@ -120,11 +124,13 @@ impl ParallelDecoder {
         Self {
             overlap: false,
             batches: Batches::default(),
-            batch_size: FIRST_BATCH,
+            batch_size: Queue::FIRST_READ,
             filled: false,
             scan: Place::default(),
             scanned: 0,
-            padding: Padding::new(&options),
+            scanned_at_read: 0,
+            burst: BurstWatch::default(),
+            padding: ZeroPadding::new(&options),
             mid_span: false,
             current: DecodeJob::new(&options),
             pool: WorkerPool::new(threads),
@@ -142,7 +148,7 @@ impl ParallelDecoder {
         self.current.parser.reset();
         self.batches.clear();
         self.padding.reset();
-        (self.scan, self.scanned) = (Place::default(), 0);
+        (self.scan, self.scanned, self.scanned_at_read) = (Place::default(), 0, 0);
         (self.filled, self.mid_span) = (false, false);
     }
 
@@ -204,10 +210,25 @@ impl ParallelDecoder {
                     .saturating_mul(self.pool.threads()),
             };
             let grown = grown.clamp(GROWN_BATCH.start, GROWN_BATCH.end).max(self.batch_size);
-            self.batch_size = self.batch_size.saturating_mul(BATCH_GROWTH).min(grown);
+            self.batch_size = self.batch_size.saturating_mul(Queue::READ_GROWTH).min(grown);
         }
-        self.batches.renew(self.current.parser.offset()..self.scan.offset);
+        let plain = self.scanned - mem::replace(&mut self.scanned_at_read, self.scanned);
+        let coded = self.batches.latest.offsets();
+        let brought = plain.max(coded.end - coded.start).try_into().unwrap_or(usize::MAX);
+        let under_way = self.current.parser.offset()..self.scan.offset;
+        self.batches.renew(under_way.clone());
+        if self.burst.is_over(brought) && under_way.is_empty() {
+            self.free_buffers();
+        }
         self.batches.spare(self.batch_size)
+    }
+
+    /// Goes back to the memory of a new decoder, once no job is left.
+    fn free_buffers(&mut self) {
+        self.idle.clear();
+        self.current.output.held.shrink();
+        self.current.parser.free_scratch();
+        self.batch_size = self.batches.shrink() + Queue::FIRST_READ;
     }
 
     pub(super) fn commit(&mut self, len: usize) {
@@ -284,6 +305,7 @@ impl ParallelDecoder {
         (start.offset < end).then(|| JobInput { batch: batch.clone(), end })
     }
 
+    /// Whether to read on before the batch's last span is cut into a job.
     fn expects_more(&self) -> bool {
         self.overlap && self.filled && !self.stopped() && !self.at_padding()
     }
@@ -292,6 +314,7 @@ impl ParallelDecoder {
         self.scan.at_end() && self.padding.covers(self.batches.latest.from(self.scan.offset))
     }
 
+    /// Whether the scan has passed the end mark, in single-stream mode.
     fn stopped(&self) -> bool {
         self.options.single_stream && self.scan.at_end()
     }

@@ -11,7 +11,7 @@ use std::{fmt, mem};
 
 use super::MIN_JOB;
 use super::pool::{Job, WorkerPool};
-use crate::buffer::Queue;
+use crate::buffer::{BurstWatch, Queue};
 use crate::frame::{Composer, Header};
 use crate::io::drive::Encode;
 use crate::{EncoderOptions, Flush};
@@ -35,6 +35,10 @@ pub(super) struct ParallelEncoder {
     gather_limit: usize,
     #[allow(clippy::vec_box, reason = "jobs move between threads in their boxes")]
     idle: Vec<Box<EncodeJob>>,
+    /// Watches the plain bytes between flushes.
+    burst: BurstWatch,
+    /// The plain position of the latest flush.
+    flushed: u64,
     finished: bool,
     pub(super) total_out: u64,
 }
@@ -88,6 +92,8 @@ impl ParallelEncoder {
             open: EncodeJob::new(&options),
             gather_limit: 0,
             idle: Vec::new(),
+            burst: BurstWatch::default(),
+            flushed: 0,
             finished: false,
             total_out: 0,
             options,
@@ -153,6 +159,18 @@ impl ParallelEncoder {
         self.in_pool -= 1;
         true
     }
+
+    /// Notes a flush, and frees the buffers of a burst that is long past.
+    fn free_after_burst(&mut self) {
+        let position = self.total_in();
+        let since_flush = position - mem::replace(&mut self.flushed, position);
+        if self.burst.is_over(since_flush.try_into().unwrap_or(usize::MAX)) {
+            self.idle.clear();
+            self.open.plain.shrink();
+            self.open.coded.shrink();
+            self.open.composer.free_scratch();
+        }
+    }
 }
 
 impl Encode for ParallelEncoder {
@@ -170,6 +188,7 @@ impl Encode for ParallelEncoder {
             while self.collect() {}
             self.composes_here = self.pool.is_saturated();
             self.stream.absorb(&mut self.open.composer);
+            self.free_after_burst();
             if flush == Flush::Finish {
                 self.stream.end(&mut self.open.coded);
                 self.finished = true;
@@ -207,7 +226,7 @@ impl Encode for ParallelEncoder {
     fn reset(&mut self) {
         self.stream.reset();
         self.open.composer.reset();
-        (self.finished, self.total_out) = (false, 0);
+        (self.finished, self.flushed, self.total_out) = (false, 0, 0);
     }
 }
 

@@ -39,7 +39,7 @@ use crate::{HuffmanReader, ParallelWriter};
 pub struct ParallelReader<R> {
     inner: R,
     decoder: ParallelDecoder,
-    /// What the source said to a read ahead. It comes after the blocks before it.
+    /// The error of a read ahead, kept until the blocks that came before it have been handed out.
     deferred: Option<io::Error>,
 }
 

@@ -9,7 +9,7 @@ use std::io::{self, Read, Seek};
 use std::vec::Vec;
 
 use super::StreamInfo;
-use super::window::Window;
+use super::source::CodedSource;
 use crate::Error;
 use crate::frame::{Content, Element, INDEXED_END_LEN, IndexedStream, Place};
 
@@ -25,18 +25,34 @@ pub(super) struct Point {
 }
 
 #[derive(Default)]
-pub(super) struct Map {
+pub(super) struct RestartMap {
     /// Points that the walk from the front has passed, in order.
     points: Vec<Point>,
     /// The run of indexed streams that ends the input, last first. `None` until it is needed.
     shortcuts: Option<Vec<IndexedStream>>,
+    /// The input's coded and plain length, once a walk has reached its end.
+    lengths: Option<(u64, u64)>,
 }
 
-impl Map {
+impl RestartMap {
+    /// The plain bytes of all streams. It is remembered, since a backward reader may ask at each step.
+    pub(super) fn plain_len<R: Read + Seek>(
+        &mut self,
+        source: &mut CodedSource<R>,
+    ) -> io::Result<u64> {
+        let coded_len = source.len()?;
+        let plain_len = match self.lengths {
+            Some((known, plain_len)) if known == coded_len => plain_len,
+            _ => self.locate(source, u64::MAX)?.position,
+        };
+        self.lengths = Some((coded_len, plain_len));
+        Ok(plain_len)
+    }
+
     /// The last point at or before the plain position `target`. Past the data, that is their end.
     pub(super) fn locate<R: Read + Seek>(
         &mut self,
-        source: &mut Window<R>,
+        source: &mut CodedSource<R>,
         target: u64,
     ) -> io::Result<Point> {
         let passed = self.points.partition_point(|point| point.position <= target);
@@ -65,7 +81,7 @@ impl Map {
 
     pub(super) fn streams<R: Read + Seek>(
         &mut self,
-        source: &mut Window<R>,
+        source: &mut CodedSource<R>,
     ) -> io::Result<Vec<StreamInfo>> {
         let (mut place, mut streams) = (Place::default(), Vec::new());
         while let Some(unit) = source.unit(&place, Place::head)? {
@@ -93,7 +109,7 @@ impl Map {
     /// The indexed stream that starts at `place`, if it can be found from the back.
     fn shortcut<R: Read + Seek>(
         &mut self,
-        source: &mut Window<R>,
+        source: &mut CodedSource<R>,
         place: &Place,
     ) -> io::Result<Option<IndexedStream>> {
         if place.stream.is_some() {
@@ -116,7 +132,7 @@ fn try_push<T>(list: &mut Vec<T>, item: T) -> io::Result<()> {
 }
 
 /// The run of indexed streams that ends the input, last first.
-fn walk_back<R: Read + Seek>(source: &mut Window<R>) -> io::Result<Vec<IndexedStream>> {
+fn walk_back<R: Read + Seek>(source: &mut CodedSource<R>) -> io::Result<Vec<IndexedStream>> {
     // The last end mark may itself end in zeros, so it can reach into what looks like padding.
     let padding = source.padding_start()?;
     let mut ends = padding..=source.len()?.min(padding + INDEXED_END_LEN as u64);
@@ -131,7 +147,7 @@ fn walk_back<R: Read + Seek>(source: &mut Window<R>) -> io::Result<Vec<IndexedSt
 
 /// The indexed stream that ends at the offset `end`, if there is one.
 fn indexed_stream<R: Read + Seek>(
-    source: &mut Window<R>,
+    source: &mut CodedSource<R>,
     end: u64,
 ) -> io::Result<Option<IndexedStream>> {
     if let Some(offset) = end.checked_sub(INDEXED_END_LEN as u64)
@@ -146,7 +162,7 @@ fn indexed_stream<R: Read + Seek>(
 
 /// Moves `place` past the `shortcut`, or else one unit. Tells whether decoding can start there.
 fn hop<R: Read + Seek>(
-    source: &mut Window<R>,
+    source: &mut CodedSource<R>,
     place: &mut Place,
     shortcut: Option<IndexedStream>,
 ) -> io::Result<bool> {
@@ -165,7 +181,7 @@ fn hop<R: Read + Seek>(
 
 /// The last restart point at or before `position`, which lies within the stream.
 fn look_up<R: Read + Seek>(
-    source: &mut Window<R>,
+    source: &mut CodedSource<R>,
     indexed: &IndexedStream,
     position: u64,
 ) -> io::Result<Place> {
@@ -183,7 +199,7 @@ fn look_up<R: Read + Seek>(
 }
 
 fn entry<R: Read + Seek>(
-    source: &mut Window<R>,
+    source: &mut CodedSource<R>,
     indexed: &IndexedStream,
     span: u64,
 ) -> io::Result<Place> {

@@ -1,14 +1,14 @@
 //! Plain bytes read from any position.
 
 mod map;
-mod window;
+mod source;
 
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::vec::Vec;
 
-use self::map::Map;
-use self::window::Window;
+use self::map::RestartMap;
+use self::source::CodedSource;
 use super::drive;
 use super::short_calls::read_methods;
 use crate::frame::{Output, Parser, Place};
@@ -24,8 +24,8 @@ use crate::{DecoderOptions, Method};
 ///
 /// No byte is handed out before its block's checksum has passed, but damage in parts that are not
 /// read can go unnoticed. Errors are those of [`HuffmanReader`](crate::HuffmanReader), and a seek
-/// gets past them. Only with an index does it get past a block whose head is damaged. An [output limit](DecoderOptions::limit) refuses the bytes
-/// from that position on.
+/// gets past them. Only with an index does it get past a block whose head is damaged. An
+/// [output limit](DecoderOptions::limit) refuses the bytes from that position on.
 ///
 /// ```
 /// use std::io::{Cursor, Seek, SeekFrom, read_to_string};
@@ -37,17 +37,17 @@ use crate::{DecoderOptions, Method};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekableReader<R> {
-    source: Window<R>,
-    map: Map,
+    source: CodedSource<R>,
+    map: RestartMap,
     parser: Parser,
-    /// It holds the plain bytes that lead up to the parser, and none is dropped when handed out.
+    /// The plain bytes that were decoded last. They stay after being handed out, for a step back.
     output: Output,
     /// The plain position of the next byte to hand out.
     position: u64,
     /// Whether the parser must move to a restart point before it goes on.
     needs_restart: bool,
     /// Whether earlier blocks are kept as well as the latest. A seek turns it on, and reading on for
-    /// more than a span turns it off, since one block stays in the cache and a span does not.
+    /// more than a span turns it off, since one block fits the CPU's cache and a span does not.
     keeps_span: bool,
 }
 
@@ -76,10 +76,10 @@ impl<R: Read + Seek> SeekableReader<R> {
     /// A reader with the given options. It does no I/O yet.
     pub fn with_options(inner: R, options: DecoderOptions) -> Self {
         Self {
-            source: Window::new(inner, &options),
+            source: CodedSource::new(inner, &options),
             output: Output::new(&options),
             parser: Parser::new(options),
-            map: Map::default(),
+            map: RestartMap::default(),
             position: 0,
             needs_restart: false,
             keeps_span: false,
@@ -219,7 +219,7 @@ impl<R: Read + Seek> Seek for SeekableReader<R> {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
-                self.map.locate(&mut self.source, u64::MAX)?.position.checked_add_signed(distance)
+                self.map.plain_len(&mut self.source)?.checked_add_signed(distance)
             }
         };
         let position = position.ok_or_else(|| {

@@ -7,14 +7,15 @@ use crate::frame::{Halt, Place, Unit};
 use crate::io::drive::retry;
 use crate::{DecoderOptions, Error};
 
-/// Asked for beyond what is needed: enough to batch tiny blocks, and little beside a long one.
+/// The bytes read beyond those needed. That saves a read for each tiny block, and adds little to a
+/// long one.
 const READ_AHEAD: usize = 1 << 10;
 
 /// The bytes read at a time on the way back through zero padding: tar's usual record, and more.
 const PADDING_STEP: u64 = 16 << 10;
 
 /// A source, and the stretch of it that was read last.
-pub(super) struct Window<R> {
+pub(super) struct CodedSource<R> {
     pub(super) inner: R,
     /// The bytes from `offset` on.
     held: Queue,
@@ -27,7 +28,7 @@ pub(super) struct Window<R> {
     padding_start: Option<u64>,
 }
 
-impl<R> Window<R> {
+impl<R> CodedSource<R> {
     pub(super) fn new(inner: R, options: &DecoderOptions) -> Self {
         Self {
             inner,
@@ -52,7 +53,7 @@ impl<R> Window<R> {
     }
 }
 
-impl<R: Read + Seek> Window<R> {
+impl<R: Read + Seek> CodedSource<R> {
     pub(super) fn len(&mut self) -> io::Result<u64> {
         retry(|| self.inner_mut().seek(SeekFrom::End(0)))
     }
