@@ -80,6 +80,8 @@ impl NewBytes {
         // SAFETY: `object` is a `bytes`, for which the function cannot fail or return null.
         let start = unsafe { NonNull::new_unchecked(ffi::PyBytes_AsString(object.as_ptr())) };
         let memory = NonNull::slice_from_raw_parts(start.cast(), size as usize);
+        #[cfg(target_os = "linux")]
+        ask_for_huge_pages(memory);
         Ok(Self { object: object.unbind(), memory, len: 0 })
     }
 
@@ -112,6 +114,20 @@ impl NewBytes {
             py.import(intern!(py, "io"))?.call_method1(intern!(py, "BytesIO"), (object,))?;
         holder.call_method1(intern!(py, "truncate"), (self.len,))?;
         holder.call_method0(intern!(py, "getvalue"))
+    }
+}
+
+/// Faulting in fresh memory 4 KiB at a time takes as long as decoding into it. So this asks Linux
+/// for huge pages, as NumPy does for its arrays. A refusal does no harm.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(memory: NonNull<[MaybeUninit<u8>]>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skip = memory.addr().get().wrapping_neg() % HUGE_PAGE;
+    let len = memory.len().saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+    if len > 0 {
+        let start = memory.cast::<u8>().as_ptr().wrapping_add(skip);
+        // SAFETY: the range lies within `memory`, and this advice changes none of its contents.
+        unsafe { libc::madvise(start.cast(), len, libc::MADV_HUGEPAGE) };
     }
 }
 
