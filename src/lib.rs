@@ -124,6 +124,8 @@ mod order;
 #[cfg(feature = "std")]
 mod recover;
 mod shape;
+#[cfg(feature = "__study")]
+mod study;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
@@ -154,6 +156,9 @@ pub use order::Order;
 #[cfg(feature = "std")]
 pub use recover::{Loss, recover};
 pub use shape::{ElementSize, Endianness, Shape};
+#[cfg(feature = "__study")]
+#[doc(hidden)]
+pub use {huffman::Finding, study::ArrayStudy};
 
 #[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]

@@ -27,6 +27,16 @@ impl Encoder {
         }
     }
 
+    /// How the block that was just coded as an array was planned.
+    #[cfg(feature = "__study")]
+    pub(super) fn array_plan(
+        &self,
+        block: &[u8],
+        position: u64,
+    ) -> Option<&super::heuristics::ArrayPlan> {
+        Some(self.arrays.found(block, position)?.0)
+    }
+
     // Its surveys would otherwise weigh on the stack frame of every short message.
     #[inline(never)]
     fn encode_long(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Option<Kind> {

@@ -9,6 +9,8 @@ mod heuristics;
 mod kernels;
 #[cfg(feature = "__stages")]
 mod stages;
+#[cfg(feature = "__study")]
+mod study;
 mod trained;
 
 pub(crate) use encoder::Encoder;
@@ -16,4 +18,8 @@ pub(crate) use format::Reader;
 pub(crate) use heuristics::MIN_PIECE;
 #[cfg(feature = "__stages")]
 pub use stages::Stages;
+#[cfg(feature = "__study")]
+pub(crate) use study::BlockStudy;
+#[cfg(feature = "__study")]
+pub use study::Finding;
 pub use trained::{LoadTableError, TrainedTable};

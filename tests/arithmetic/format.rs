@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use huffstream::{Order, decompress};
+use huffstream::{Order, Revision, decompress};
 
 use crate::common::{noise, text};
 use crate::support::{ORDERS, flushed, options};
@@ -175,9 +175,9 @@ impl Model {
 }
 
 /// Checks that a stream of these blocks holds each one's specified payload right after its length,
-/// or the block itself where that is no longer.
+/// or the block itself where that is no longer. The first revision has no other kind to choose.
 fn assert_as_specified(order: Order, blocks: &[Vec<u8>]) {
-    let stream = flushed(blocks, options(order));
+    let stream = flushed(blocks, options(order).revision(Revision::First));
     assert!(decompress(&stream).unwrap() == blocks.concat());
     let (mut model, mut rest) = (Model::new(order), &stream[..]);
     for (number, block) in blocks.iter().enumerate() {

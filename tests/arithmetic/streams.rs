@@ -3,8 +3,8 @@
 use std::io::{Read, Write, sink};
 
 use huffstream::{
-    ArithmeticWriter, Backend, DecoderOptions, HuffmanReader, Order, compress_with_options,
-    decompress, decompress_with_options,
+    ArithmeticWriter, Backend, DecoderOptions, HuffmanReader, Order, Revision,
+    compress_with_options, decompress, decompress_with_options,
 };
 
 use crate::common::{noise, text};
@@ -78,7 +78,9 @@ fn a_stream_owes_nothing_to_the_ones_before_it() {
 fn a_damaged_block_without_a_checksum_is_refused_or_is_the_coding_of_other_data() {
     let mut rng = fastrand::Rng::with_seed(8);
     for (order, len) in ORDERS.into_iter().flat_map(|order| [(order, 60), (order, 4_099)]) {
-        let compress = |plain: &[u8]| compress_with_options(plain, options(order).checksums(false));
+        // The first revision range-codes every block that it does not store.
+        let options = options(order).checksums(false).revision(Revision::First);
+        let compress = |plain: &[u8]| compress_with_options(plain, options.clone());
         let coded = compress(&text(len, 8));
         for _ in 0..200 {
             let mut damaged = coded.clone();

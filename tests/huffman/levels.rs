@@ -1,4 +1,4 @@
-use huffstream::{EncoderOptions, Level, compress, compress_with_options};
+use huffstream::{EncoderOptions, Level, Revision, compress_with_options};
 
 use crate::common::{noise, skewed};
 use crate::data::{entropy, size};
@@ -42,7 +42,8 @@ fn bytes_that_the_sample_missed_are_still_coded() {
     }
 }
 
-/// The default level's size over the exact level's, at worst.
+/// The default level's size over the exact level's, at worst. Both are kept from coding the
+/// patterns as arrays, which leaves next to nothing of them and needs no sample of counts.
 fn worst_loss(periods: impl Iterator<Item = usize>) -> (f64, usize, usize) {
     let mut worst = (0.0, 0, 0);
     for period in periods {
@@ -55,8 +56,10 @@ fn worst_loss(periods: impl Iterator<Item = usize>) -> (f64, usize, usize) {
         ];
         for (kind, pattern) in patterns.iter().enumerate() {
             let plain = &pattern.repeat(BLOCK.div_ceil(period))[..BLOCK];
-            let loss =
-                compress(plain).len() as f64 / compress_with_options(plain, best()).len() as f64;
+            let len = |options: EncoderOptions| {
+                compress_with_options(plain, options.revision(Revision::First)).len() as f64
+            };
+            let loss = len(EncoderOptions::new()) / len(best());
             if loss > worst.0 {
                 worst = (loss, period, kind);
             }

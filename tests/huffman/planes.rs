@@ -1,4 +1,4 @@
-use huffstream::{EncoderOptions, Level, Planes};
+use huffstream::{EncoderOptions, Level, Planes, Revision};
 
 use crate::common::skewed;
 use crate::data::{floats, size, weights};
@@ -34,7 +34,10 @@ fn the_element_width_is_found_behind_a_header_of_any_length() {
 #[test]
 fn a_fixed_width_is_the_only_one_tried() {
     let array = floats(1, LEN);
-    assert!(with(Planes::Four, &array) < with(Planes::Two, &array) * 97 / 100);
+    // An array block would take each float for two columns of 2-byte elements.
+    let with =
+        |planes| size(&array, EncoderOptions::new().planes(planes).revision(Revision::First));
+    assert!(with(Planes::Four) < with(Planes::Two) * 97 / 100);
 }
 
 #[test]

@@ -13,6 +13,8 @@ mod split;
 mod survey;
 
 pub(super) use array::ArrayFinder;
+#[cfg(feature = "__study")]
+pub(super) use array::ArrayPlan;
 pub(super) use plan::{Candidate, Planner};
 pub(super) use planes::Surveys;
 pub(crate) use split::MIN_PIECE;

@@ -50,8 +50,8 @@ pub fn run(args: &Args, table: Option<&TableFile>, reporter: &Reporter) -> Resul
     if let Some((output, draw)) = picture {
         output.print(reporter, |out| draw(&study.tree, out))?;
     }
-    let all_symbols = args.verbosity() == Verbosity::Verbose;
-    let report = Report { name: &input.name, study: &study, all_symbols };
+    let verbose = args.verbosity() == Verbosity::Verbose;
+    let report = Report { name: &input.name, study: &study, verbose };
     stdout.print(reporter, |out| out.write_all(report.text().as_bytes()))
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use huffstream::code::Tree;
-use huffstream::{EncoderOptions, HuffmanWriter, Method, Planes};
+use huffstream::{ArrayStudy, EncoderOptions, Finding, HuffmanWriter, Method, Planes};
 
 use super::symbol::Symbol;
 use super::words;
@@ -35,6 +35,7 @@ pub struct Study {
     pub streams: Vec<(Method, u64)>,
     /// The size of the Huffman stream if the file is not taken for an array.
     pub without_planes: u64,
+    pub arrays: Vec<Finding>,
 }
 
 impl Study {
@@ -44,6 +45,7 @@ impl Study {
         let mut writers: Vec<_> =
             methods.map(|method| (method, counter(options.clone().method(method)))).collect();
         let mut plain = counter(options.clone().method(Method::Huffman).planes(Planes::Off));
+        let mut arrays = ArrayStudy::new(options);
 
         let (mut counts, mut text, mut buffer) = ([0; 256], Vec::new(), vec![0; CHUNK]);
         while let len @ 1.. = source.read(&mut buffer)? {
@@ -55,6 +57,7 @@ impl Study {
             }
             writers.iter_mut().try_for_each(|(_, writer)| writer.write_all(chunk))?;
             plain.write_all(chunk)?;
+            arrays.add(chunk);
         }
 
         let size = |mut it: HuffmanWriter<_>| it.try_finish().map(|()| it.total_out());
@@ -69,6 +72,7 @@ impl Study {
             tree,
             streams: streams.collect::<io::Result<_>>()?,
             without_planes: size(plain)?,
+            arrays: arrays.finish(),
         })
     }
 

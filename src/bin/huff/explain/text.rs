@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use huffstream::{Method, Order};
+use huffstream::{Finding, Method, Order};
 use unicode_width::UnicodeWidthStr;
 
 use super::study::{Study, Unit};
@@ -13,6 +13,9 @@ const MAX_WHOLE_TABLE: usize = 32;
 
 /// The rows listed of a larger code, few enough to leave the summary on a screen of 40 lines.
 const COMMONEST_ROWS: usize = 12;
+
+/// The shapes of array that are described. A file may have as many as it has blocks.
+const LARGEST_ARRAYS: usize = 3;
 
 /// The `#`s beside the commonest symbol.
 const LONGEST_BAR: u128 = 24;
@@ -26,8 +29,8 @@ type Section = Vec<String>;
 pub struct Report<'a> {
     pub name: &'a str,
     pub study: &'a Study,
-    /// Whether to list the whole code, however long.
-    pub all_symbols: bool,
+    /// Whether to list every symbol and every array, however many.
+    pub verbose: bool,
 }
 
 impl Report<'_> {
@@ -36,6 +39,7 @@ impl Report<'_> {
             self.summary(),
             self.single_codes(),
             self.streams(),
+            self.arrays(),
             self.why_below_the_bound(),
             self.code_table(),
         ];
@@ -85,6 +89,34 @@ impl Report<'_> {
         format!("  {label:<20}{bits:>14}{bytes:>13}{mean:>11}{:>9}", percent(bytes, self.study.len))
     }
 
+    /// The shapes that cover most of the file, and what each step of coding them saved.
+    fn arrays(&self) -> Section {
+        let mut arrays: Vec<_> = self.study.arrays.iter().collect();
+        arrays.sort_by_key(|array| Reverse(array.len));
+        let listed = if self.verbose { arrays.len() } else { LARGEST_ARRAYS.min(arrays.len()) };
+        let (listed, rest) = arrays.split_at(listed);
+        let mut lines = Vec::new();
+        for array in listed {
+            lines.push(format!("Array: {}", array.description()));
+            let place = format!("{} bytes from {}", array.len, array.offset);
+            lines.push(format!("  {place:<34}{:>13}{:>11}{:>9}", "bytes", "saved", "of them"));
+            let mut before = array.len;
+            for (step, size) in Finding::STEPS.into_iter().zip(array.sizes) {
+                // A step that did nothing was not taken.
+                if size != before {
+                    let (saved, share) = (before as i64 - size as i64, percent(size, array.len));
+                    lines.push(format!("  {step:<34}{size:>13}{saved:>11}{share:>9}"));
+                }
+                before = size;
+            }
+        }
+        if !rest.is_empty() {
+            let share = percent(rest.iter().map(|array| array.len).sum(), self.study.len);
+            lines.push(format!("and {} more, which make up {share}; -v lists all", rest.len()));
+        }
+        lines
+    }
+
     /// Says how each stream that is smaller than the entropy bound gets there.
     fn why_below_the_bound(&self) -> Section {
         let Study { len, unit, ref streams, without_planes, .. } = *self.study;
@@ -99,7 +131,7 @@ impl Report<'_> {
                     "--arithmetic=1 and 2 predict each byte from those before it.".to_owned()
                 }
                 _ if size < without_planes => format!(
-                    "Blocks that look like arrays get a code for each byte of an element.\n    \
+                    "In an array, each byte of an element, or of its residual, gets a code.\n    \
                      With --planes off, the stream takes {}.",
                     percent(without_planes, len)
                 ),
@@ -125,7 +157,7 @@ impl Report<'_> {
         let mut leaves: Vec<_> =
             tree.nodes().filter_map(|node| Some((node.symbol()?, node))).collect();
         leaves.sort_by_key(|&(symbol, node)| (Reverse(node.weight()), symbol));
-        let whole = self.all_symbols || leaves.len() <= MAX_WHOLE_TABLE;
+        let whole = self.verbose || leaves.len() <= MAX_WHOLE_TABLE;
         let (listed, rest) = leaves.split_at(if whole { leaves.len() } else { COMMONEST_ROWS });
         let rows: Vec<_> = listed.iter().map(|(symbol, node)| (symbol.label(), node)).collect();
         let Some(most) = rows.first().map(|(_, node)| node.weight()) else { return Vec::new() };

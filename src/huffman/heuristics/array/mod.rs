@@ -101,7 +101,11 @@ impl ArrayFinder {
     }
 
     /// The plan that [`Self::find`] found for this block, and the cost that it has to stay under.
-    pub(super) fn found(&self, block: &[u8], position: u64) -> Option<(&ArrayPlan, usize)> {
+    pub(in crate::huffman) fn found(
+        &self,
+        block: &[u8],
+        position: u64,
+    ) -> Option<(&ArrayPlan, usize)> {
         let (.., to_beat) =
             self.found.filter(|&(at, len, _)| (at, len) == (position, block.len()))?;
         Some((self.pricer.best()?, to_beat))
@@ -147,7 +151,7 @@ fn geometry_of(shape: Shape, position: u64) -> Geometry {
 }
 
 /// The inverse of [`geometry_of`].
-pub(in crate::huffman) fn shape_of(geometry: Geometry, position: u64) -> Shape {
+fn shape_of(geometry: Geometry, position: u64) -> Shape {
     let size = ElementSize::from_bytes(geometry.element.size).expect("no element has another");
     Shape::new(size)
         .endianness(geometry.element.endianness)
