@@ -85,6 +85,10 @@ impl Built {
 }
 
 impl Input<'_> {
+    pub fn is_one_stream(&self) -> bool {
+        matches!(self, Self::Edited(edited) if edited.second.is_none())
+    }
+
     /// `options` are those of the decoder that it is meant for.
     pub fn build(&self, options: &DecoderOptions) -> Built {
         match self {
