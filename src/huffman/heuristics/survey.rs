@@ -131,6 +131,13 @@ impl Survey {
         (2 * top as usize <= counted).then_some(bits as usize)
     }
 
+    /// Whether some lane is nearly half one byte, or more.
+    #[inline(always)]
+    pub(super) fn is_lopsided(&self) -> bool {
+        let top = self.lanes.as_flattened().iter().fold(0, |top, &count| top.max(count));
+        20 * top as usize >= 9 * self.counted[0]
+    }
+
     /// Adds the counts of the bytes that come next. Those so far must be a whole number of words.
     #[inline(always)]
     pub(in crate::huffman) fn add(&mut self, next: &Self) {

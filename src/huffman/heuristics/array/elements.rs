@@ -10,10 +10,18 @@ use crate::huffman::kernels::with_kernels;
 use crate::{Backend, ElementSize, Endianness};
 
 /// The bytes of records that [`likeliest`] looks at for each way of reading them.
-const LOOKED_AT: usize = 256;
+const LOOKED_AT: usize = 384;
 
-/// The fewest and the most records that those are.
-const RECORDS: (usize, usize) = (16, 48);
+/// It takes this many records in a row. Two ways then cover nearly the same bytes, whatever their
+/// leads, so that they differ by little but their merits.
+const STRETCH: usize = 4;
+
+/// The fewest and the most stretches that those are.
+const STRETCHES: (usize, usize) = (4, 32);
+
+/// A big-endian reading must be better by one part in this many. With two bytes and the other lead,
+/// it differs from the far commoner little-endian one only where a carry occurs.
+const BIG_ENDIAN_SHARE: u32 = 32;
 
 /// Wider elements are tried if they take at most one part in this many more bits. Where the low
 /// bytes are noise, narrow ones seem as good, but they cannot take further differences.
@@ -44,17 +52,20 @@ pub(super) fn likeliest(
     block: &[u8],
     record: usize,
     sizes: &[ElementSize],
-) -> [Option<Geometry>; 2] {
+) -> impl Iterator<Item = Geometry> + use<> {
     let mut best_of_size = [None::<(u32, Geometry)>; ElementSize::ALL.len()];
     with_kernels!(backend, searching: |_| {
-        let mut starts = [0; RECORDS.1];
-        let starts = &mut starts[..(LOOKED_AT / record).clamp(RECORDS.0, RECORDS.1)];
+        let mut starts = [0; STRETCHES.1];
+        let starts = &mut starts[..(LOOKED_AT / STRETCH / record).clamp(STRETCHES.0, STRETCHES.1)];
         changing_records(block, record, starts);
         for (best, &size) in best_of_size.iter_mut().zip(sizes) {
             for element in of_size(size).filter(|element| record.is_multiple_of(element.size)) {
                 for lead in 0..element.size {
                     let geometry = Geometry { element, columns: record / element.size, lead, row: 0 };
-                    let bits = difference_bits(block, geometry, starts);
+                    let mut bits = difference_bits(block, geometry, starts);
+                    if element.endianness == Endianness::Big {
+                        bits += bits / BIG_ENDIAN_SHARE;
+                    }
                     if best.is_none_or(|(least, _)| bits < least) {
                         *best = Some((bits, geometry));
                     }
@@ -63,14 +74,14 @@ pub(super) fn likeliest(
         }
     });
     let ways = best_of_size.into_iter().rev().flatten();
-    let Some((least, best)) = ways.clone().min_by_key(|&(bits, _)| bits) else { return [None; 2] };
-    let widest =
-        ways.clone().find(|&(bits, _)| bits <= least + least / WIDER_SHARE).map(|way| way.1);
-    [widest, Some(best).filter(|&best| Some(best) != widest)]
+    let best = ways.clone().min_by_key(|&(bits, _)| bits);
+    let widest = best
+        .and_then(|(least, _)| ways.clone().find(|&(bits, _)| bits <= least + least / WIDER_SHARE));
+    [widest, best.filter(|_| best != widest)].into_iter().flatten().map(|(_, geometry)| geometry)
 }
 
-/// Fills `starts` with places of records that have a record on either side, and where it can, that
-/// differ from the one before.
+/// Fills `starts` with places of stretches that have a record on either side, and where it can,
+/// that start with a change.
 #[inline(always)]
 fn changing_records(block: &[u8], record: usize, starts: &mut [usize]) {
     /// The records that are tried for each place.
@@ -78,7 +89,7 @@ fn changing_records(block: &[u8], record: usize, starts: &mut [usize]) {
     let mut i = 0;
     for start in starts {
         for _ in 0..TRIES {
-            *start = (1 + scatter(i, block.len() / record - 2)) * record;
+            *start = (1 + scatter(i, block.len() / record - 1 - STRETCH)) * record;
             i += 1;
             if block[*start..][..record] != block[*start - record..][..record] {
                 break;
@@ -87,16 +98,28 @@ fn changing_records(block: &[u8], record: usize, starts: &mut [usize]) {
     }
 }
 
+/// About the bits of the differences in the stretches at `starts`.
 #[inline(always)]
 fn difference_bits(block: &[u8], geometry: Geometry, starts: &[usize]) -> u32 {
     let (element, record) = (geometry.element, geometry.record());
     let mut bits = 0;
     for column in 0..geometry.columns {
+        let mut changed = 0;
+        let mut changes = 0;
         for start in starts {
             let at = start + geometry.lead + column * element.size;
-            bits +=
-                residual_bits(element, element.load(block, at), element.load(block, at - record));
+            let mut before = element.load(block, at - record);
+            for i in 0..STRETCH {
+                let number = element.load(block, at + i * record);
+                bits += residual_bits(element, number, before);
+                changed |= number ^ before;
+                changes += u32::from(number != before);
+                before = number;
+            }
         }
+        // Low bits that never change go with the step. They count a little, or a reading that took
+        // constant high bytes for low ones would seem as good as the right one.
+        bits = bits.saturating_sub(changes * changed.trailing_zeros() * 7 / 8);
     }
     bits
 }

@@ -6,8 +6,10 @@
 
 use core::f64::consts::LN_2;
 
+use super::sample::Frame;
+
 /// The most numbers in a sample.
-pub(super) const MAX_SAMPLE: usize = 2048;
+pub(super) const MAX_SAMPLE: usize = 1024;
 
 /// The fraction bits of [`WEIGHTS`].
 const PRECISION: u32 = 8;
@@ -20,6 +22,9 @@ const PLANE_OVERHEAD: usize = 160;
 
 /// And for each byte value in the sample, with some more for those that the sample misses.
 const VALUE_COST: usize = 5;
+
+/// A plane may be made sparse if one byte in this many has the same value.
+const SPARSE_SHARE: usize = 4;
 
 /// `n G(n)` in bits, for each count `n`.
 static WEIGHTS: [i32; MAX_SAMPLE + 1] = {
@@ -35,13 +40,14 @@ static WEIGHTS: [i32; MAX_SAMPLE + 1] = {
     weights
 };
 
-/// About the bits that the planes of `len` numbers take, given a `sample` of an even length.
+/// About the bits that the planes of a column take, given the priced numbers of its `sample`.
 #[inline(always)]
-pub(super) fn of_planes(sample: &[u64], size: usize, len: usize) -> usize {
-    let varying = sample.iter().fold(0, |varying, number| varying | number ^ sample[0]);
+pub(super) fn of_planes(sample: &[u64], size: usize, frame: Frame) -> usize {
+    let (any, all) = sample.iter().fold((0, !0), |(any, all), number| (any | number, all & number));
     let mut bits = 0;
     for shift in (0..size).map(|significance| 8 * significance) {
-        if (varying >> shift) as u8 == 0 {
+        let (highest, lowest) = ((any >> shift) as u8, (all >> shift) as u8);
+        if highest == lowest {
             bits += RUN_COST;
             continue;
         }
@@ -51,16 +57,45 @@ pub(super) fn of_planes(sample: &[u64], size: usize, len: usize) -> usize {
             counts[0][usize::from((pair[0] >> shift) as u8)] += 1;
             counts[1][usize::from((pair[1] >> shift) as u8)] += 1;
         }
-        let ([mut counts, more], mut values) = (counts, 0_u16);
+        let ([counts, more], mut values, mut top) = (&mut counts, 0_u16, 0);
         for (count, more) in counts.iter_mut().zip(more) {
-            *count += more;
+            *count += *more;
             values += u16::from(*count > 0);
+            top = top.max(*count);
         }
-        let known: i32 =
-            counts.iter().map(|&count| WEIGHTS[usize::from(count).min(MAX_SAMPLE)]).sum();
-        let entropy = (WEIGHTS[sample.len()] - known).max(0) as u64;
-        let coded = (entropy * len as u64 / sample.len() as u64) >> PRECISION;
-        bits += (coded as usize + PLANE_OVERHEAD + VALUE_COST * usize::from(values)).min(8 * len);
+        let possible = &counts[lowest.into()..=highest.into()];
+        let mut entropy = entropy(possible.iter().map(|&count| count.into()), sample.len());
+        if SPARSE_SHARE * usize::from(top) > sample.len() {
+            let common =
+                possible.iter().position(|&count| count == top).unwrap_or(0) as u8 + lowest;
+            entropy = entropy.saturating_sub(run_gain(sample, shift, common, frame.runs));
+        }
+        let coded = (u64::from(entropy) * frame.records as u64 / sample.len() as u64) >> PRECISION;
+        let overhead = PLANE_OVERHEAD + VALUE_COST * usize::from(values);
+        bits += (coded as usize + overhead).min(8 * frame.records);
     }
     bits
+}
+
+/// The entropy of `total` symbols with the given counts.
+#[inline(always)]
+fn entropy(counts: impl IntoIterator<Item = usize>, total: usize) -> u32 {
+    let known: i32 = counts.into_iter().map(|count| WEIGHTS[count.min(MAX_SAMPLE)]).sum();
+    (WEIGHTS[total] - known).max(0) as u32
+}
+
+/// What a sparse plane's bitmap saves where the `common` byte comes in runs: the mutual information
+/// of its neighbouring bits. In `sample`, neighbours lie `apart` places apart.
+#[inline(always)]
+fn run_gain(sample: &[u64], shift: usize, common: u8, apart: usize) -> u32 {
+    let (mask, common) = (0xFF << shift, u64::from(common) << shift);
+    let (mut newer, mut older, mut both) = (0, 0, 0);
+    for (a, b) in sample.iter().zip(&sample[apart..]) {
+        let (a, b) = (usize::from(a & mask == common), usize::from(b & mask == common));
+        (newer, older, both) = (newer + a, older + b, both + (a & b));
+    }
+    let pairs = sample.len() - apart;
+    let alone = entropy([newer, pairs - newer], pairs) + entropy([older, pairs - older], pairs);
+    let together = [both, newer - both, older - both, pairs + both - newer - older];
+    alone.saturating_sub(entropy(together, pairs))
 }

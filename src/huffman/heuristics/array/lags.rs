@@ -27,10 +27,6 @@ const MAX_POINTS: usize = 512;
 /// The unit of mean costs.
 const BIT: u32 = 64;
 
-/// Differences may cost this much more than the bytes under one table and still hide an array, whose
-/// planes each get a table. Those of text cost far more.
-const TEXT_EXCESS: u32 = 3 * BIT / 4;
-
 /// A lag stands out if it is cheaper than the mean by one part in this many, and by the noise.
 const OUTSTANDING_SHARE: u32 = 20;
 
@@ -80,19 +76,18 @@ pub(super) struct ShortLags {
 }
 
 impl ShortLags {
-    /// Scans `block` until it is clear that no lag is of use, and tells whether one may be.
-    /// `one_table` is the block's cost in bits under one table.
-    pub(super) fn promising(backend: Backend, block: &[u8], one_table: usize) -> Option<Self> {
-        let plain = (one_table as u64 * u64::from(BIT) / block.len() as u64) as u32;
+    /// Scans `block` until it is clear that no lag is of use, and tells whether one may be. Its
+    /// differences have to cost less than `ceiling` bits for the whole block.
+    pub(super) fn promising(backend: Backend, block: &[u8], ceiling: usize) -> Option<Self> {
+        let ceiling = (ceiling as u64 * u64::from(BIT) / block.len() as u64) as u32;
         let mut lags = Self { costs: [0; CHUNK], points: 0 };
         loop {
             let is_last = lags.look_again(backend, block);
-            let (best, mean) = (lags.cost(lags.best(1)), lags.mean(1));
-            // More points only take luck away from the best lag. So doubt alone keeps the scan going.
-            let doubt = if is_last { lags.noise() } else { 0 };
-            let stands_out = best + doubt + mean / OUTSTANDING_SHARE < mean;
-            let beats_one_table = best + doubt + plain / OUTSTANDING_SHARE < plain;
-            if best > plain + TEXT_EXCESS || !stands_out && !beats_one_table {
+            // More points only take luck away from the best lag, so one that fails now is lost.
+            let (best, mean, luck) = (lags.least_cost(), lags.mean(1), lags.noise());
+            let stands_out = best + luck / 2 + mean / OUTSTANDING_SHARE < mean;
+            // In bytes that drift slowly no lag stands out, but all are cheap.
+            if best >= ceiling || !stands_out && best + luck >= ceiling {
                 return None;
             }
             if is_last {
@@ -151,6 +146,11 @@ impl ShortLags {
 
     fn cost(&self, lag: usize) -> u32 {
         u32::from(self.costs[lag - 1]) * (BIT / 2) / self.points as u32
+    }
+
+    fn least_cost(&self) -> u32 {
+        let least = self.costs.iter().fold(u16::MAX, |least, &cost| least.min(cost));
+        u32::from(least) * (BIT / 2) / self.points as u32
     }
 
     fn mean(&self, unit: usize) -> u32 {

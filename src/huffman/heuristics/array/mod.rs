@@ -25,11 +25,17 @@ use crate::{Backend, ElementSize, EncoderOptions, Level, Planes, Shape};
 use pricer::Pricer;
 use search::Search;
 
-/// A block's cost has jumped if it is off that of the last by one part in this many.
+/// A rate is the cost of this many bytes.
+const RATE_BYTES: u64 = 256;
+
+/// A block's rate has jumped if it is off that of the last by one part in this many.
 const JUMP_SHARE: usize = 8;
 
-/// And by this many bits for each 256 bytes. The prices of nearly empty arrays are noisy.
+/// And by this many bits. The prices of nearly empty arrays are noisy.
 const MIN_JUMP: usize = 48;
+
+/// At the default level, this many blocks in a row may take over the columns of the one before.
+const MAX_AGE: usize = 3;
 
 /// An array must be cheaper than its rivals by one part in this many, which is about the error of
 /// its price.
@@ -43,17 +49,38 @@ pub(in crate::huffman) struct ArrayPlan {
     pub(super) cost: usize,
 }
 
-/// About what a block costs if it is not coded as an array.
+/// What is known of a block before the search.
 #[derive(Clone, Copy)]
 pub(super) struct Rivals {
-    pub(super) one_table: usize,
+    /// About what it costs if it is not coded as an array.
     pub(super) cheapest: usize,
+    pub(super) planes: PlaneCounts,
 }
 
-impl Rivals {
-    fn lose_to(self, cost: usize) -> bool {
-        cost + cost / MARGIN_SHARE < self.cheapest
-    }
+/// How the counts of a block's byte planes compare.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PlaneCounts {
+    /// They are too alike for planes to pay. It holds no floats, then.
+    Alike,
+    Distinct,
+    /// One byte fills much of a plane, as the sign of small integers does. An array gains there
+    /// even if its numbers have nothing to do with their neighbours.
+    Lopsided,
+}
+
+/// Whether an array of the given cost is to be chosen over a rival.
+fn beats(cost: usize, rival: usize) -> bool {
+    cost + cost / MARGIN_SHARE < rival
+}
+
+/// The array that paid on the last block.
+#[derive(Clone, Copy)]
+struct Kept {
+    shape: Shape,
+    /// The rate of its cheapest rival when that was last estimated.
+    rival_rate: usize,
+    /// The blocks since then, on which its columns have stayed as they were.
+    age: usize,
 }
 
 pub(in crate::huffman) struct ArrayFinder {
@@ -61,9 +88,8 @@ pub(in crate::huffman) struct ArrayFinder {
     level: Level,
     sizes: &'static [ElementSize],
     hint: Option<Shape>,
-    /// The shape that paid on the last block.
-    kept: Option<Shape>,
-    /// The bits for each 256 bytes of the last block, unless the next is to be searched anyway.
+    kept: Option<Kept>,
+    /// The rate of the last block, unless the next is to be searched anyway.
     rate: Option<usize>,
     /// The position and the length of the block that the pricer's plan was found for, and what its
     /// cheapest rival costs.
@@ -91,7 +117,7 @@ impl ArrayFinder {
     }
 
     pub(in crate::huffman) fn free_scratch(&mut self) {
-        (self.pricer, self.found) = (Pricer::new(self.backend, self.level), None);
+        self.pricer.free_scratch();
     }
 
     /// Drops the last plan, which came out larger than its price. There is no new search until the
@@ -111,31 +137,58 @@ impl ArrayFinder {
         Some((self.pricer.best()?, to_beat))
     }
 
+    /// Tells whether the last block's plan clearly pays on this one too, and takes it if so. That
+    /// spares both the choice of predictors and the estimates of the rivals.
+    pub(super) fn carry_over(&mut self, block: &[u8], position: u64) -> bool {
+        let is_fresh = |kept: &Kept| kept.age < MAX_AGE && self.level == Level::Default;
+        let Some(kept) = self.kept.filter(is_fresh) else { return false };
+        let Some(cost) = self.pricer.price_again(block, geometry_of(kept.shape, position)) else {
+            return false;
+        };
+        let (now, rival) = (rate(cost, block), kept.rival_rate as u64 * block.len() as u64);
+        let holds = self.is_steady(now) && beats(now + now / JUMP_SHARE, kept.rival_rate);
+        if holds {
+            (self.kept, self.rate) = (Some(Kept { age: kept.age + 1, ..kept }), Some(now));
+            self.found = Some((position, block.len(), (rival / RATE_BYTES) as usize));
+        }
+        holds
+    }
+
     /// Looks for a plan that beats `rivals` on the `block` at `position` in its stream.
     pub(super) fn find(&mut self, block: &[u8], position: u64, rivals: Rivals) {
         self.pricer.forget();
-        if let Some(shape) = self.hint.or(self.kept) {
+        if let Some(shape) = self.hint.or(self.kept.map(|kept| kept.shape)) {
             self.pricer.offer(block, geometry_of(shape, position));
         }
-        let rate = |pricer: &Pricer| {
-            let cost = pricer.best().map_or(rivals.cheapest, |plan| plan.cost.min(rivals.cheapest));
-            (256 * cost as u64 / block.len() as u64) as usize
+        let best_rate = |pricer: &Pricer| {
+            let cost = pricer.best().map_or(usize::MAX, |plan| plan.cost);
+            rate(cost.min(rivals.cheapest), block)
         };
-        let now = rate(&self.pricer);
-        let is_steady =
-            self.rate.is_some_and(|last| now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE));
-        if self.hint.is_none() && !self.sizes.is_empty() && !is_steady {
+        let now = best_rate(&self.pricer);
+        if self.hint.is_none() && !self.sizes.is_empty() && !self.is_steady(now) {
             let Self { backend, level, sizes, .. } = *self;
             let search = Search { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
             // A search that gives up at once is cheap enough for every block.
-            self.rate = search.run().map(|()| rate(&self.pricer));
-        } else if self.kept.is_some() {
+            self.rate = search.run().map(|()| best_rate(&self.pricer));
+        } else if self.kept.is_some() || self.hint.is_some() {
             self.rate = Some(now);
         }
-        let plan = self.pricer.best().filter(|plan| rivals.lose_to(plan.cost));
-        self.kept = plan.map(|plan| shape_of(plan.geometry, position));
+        let plan = self.pricer.best().filter(|plan| beats(plan.cost, rivals.cheapest));
+        self.kept = plan.map(|plan| Kept {
+            shape: shape_of(plan.geometry, position),
+            rival_rate: rate(rivals.cheapest, block),
+            age: 0,
+        });
         self.found = plan.map(|_| (position, block.len(), rivals.cheapest));
     }
+
+    fn is_steady(&self, now: usize) -> bool {
+        self.rate.is_some_and(|last| now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE))
+    }
+}
+
+fn rate(cost: usize, block: &[u8]) -> usize {
+    (RATE_BYTES * cost as u64 / block.len() as u64) as usize
 }
 
 /// Where an array of `shape` lies in the block at `position`.

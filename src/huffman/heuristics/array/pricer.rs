@@ -36,8 +36,10 @@ pub(super) struct Pricer {
     backend: Backend,
     level: Level,
     best: Option<ArrayPlan>,
-    /// Lists of columns, kept for their memory.
-    spare: [Vec<Column>; 2],
+    /// The columns of the shape that is being priced.
+    tried: Vec<Column>,
+    /// The memory for those of the best, while there is none.
+    spare: Vec<Column>,
     samples: Samples,
 }
 
@@ -55,13 +57,18 @@ struct Samples {
 
 impl Pricer {
     pub(super) fn new(backend: Backend, level: Level) -> Self {
-        Self { backend, level, best: None, spare: Default::default(), samples: Samples::default() }
+        let (tried, spare, samples) = Default::default();
+        Self { backend, level, best: None, tried, spare, samples }
+    }
+
+    pub(super) fn free_scratch(&mut self) {
+        (self.tried, self.spare, self.samples) = Default::default();
     }
 
     /// Starts on another block.
     pub(super) fn forget(&mut self) {
         if let Some(best) = self.best.take() {
-            self.spare[1] = best.columns;
+            self.spare = best.columns;
         }
     }
 
@@ -70,31 +77,47 @@ impl Pricer {
         self.best.as_ref()
     }
 
-    /// Prices `block` in the given shape, and tells whether that is the best so far.
-    pub(super) fn offer(&mut self, block: &[u8], geometry: Geometry) -> bool {
-        let Some(frame) = self.frame(block.len(), geometry) else { return false };
-        if self.best.as_ref().is_some_and(|best| best.geometry == frame.geometry) {
-            return false;
-        }
-        let to_beat =
-            self.best.as_ref().map_or(usize::MAX, |best| best.cost - best.cost / NOISE_SHARE);
-        let (samples, columns) = (&mut self.samples, &mut self.spare[0]);
+    /// Prices `block` in the given shape, and keeps that if it is the best so far.
+    pub(super) fn offer(&mut self, block: &[u8], geometry: Geometry) {
+        let Some(frame) = self.frame(block.len(), geometry) else { return };
+        let to_beat = match &self.best {
+            Some(best) if best.geometry == frame.geometry => return,
+            Some(best) => best.cost - best.cost / NOISE_SHARE,
+            None => usize::MAX,
+        };
+        self.price(block, frame, false, to_beat);
+    }
+
+    /// Moves the best plan on to another block of its shape, and gives its cost there.
+    pub(super) fn price_again(&mut self, block: &[u8], geometry: Geometry) -> Option<usize> {
+        let frame = self.frame(block.len(), geometry)?;
+        // The block may be too short for its rows.
+        self.best.as_ref().filter(|best| best.geometry.row == frame.geometry.row)?;
+        self.price(block, frame, true, usize::MAX);
+        self.best.as_ref().map(|best| best.cost)
+    }
+
+    /// Makes the shape of `frame` the best, if it costs less than `to_beat`.
+    fn price(&mut self, block: &[u8], frame: Frame, keeps_columns: bool, to_beat: usize) {
+        let Self { tried, samples, .. } = self;
+        let (geometry, kept) = (frame.geometry, self.best.as_ref().filter(|_| keeps_columns));
         let mut cost = ARRAY_OVERHEAD + 8 * (block.len() - frame.records * geometry.record());
-        columns.clear();
+        tried.clear();
+        samples.make_room(frame);
         with_kernels!(self.backend, searching: |_| {
-            while columns.len() < geometry.columns && cost < to_beat {
-                let (column, column_cost) = samples.choose(block, frame, columns.len());
-                columns.push(column);
+            while tried.len() < geometry.columns && cost < to_beat {
+                let kept = kept.map(|plan| plan.columns[tried.len()]);
+                let (column, column_cost) = samples.choose(block, frame, tried.len(), kept);
+                tried.push(column);
                 cost += column_cost;
             }
         });
         if cost < to_beat {
             self.forget();
-            self.spare.swap(0, 1);
-            let columns = mem::take(&mut self.spare[1]);
-            self.best = Some(ArrayPlan { geometry: frame.geometry, columns, cost });
+            let mut columns = mem::take(&mut self.spare);
+            columns.clone_from(&self.tried);
+            self.best = Some(ArrayPlan { geometry, columns, cost });
         }
-        cost < to_beat
     }
 
     /// Which records to sample, unless there are too few.
@@ -105,32 +128,47 @@ impl Pricer {
         }
         let (factor, rows_above) =
             if self.level == Level::Best { (BEST_FACTOR, 2) } else { (1, 1) };
-        let runs = (PRICED_BYTES / PRICED / geometry.record())
-            .clamp(MIN_RUNS, MAX_SAMPLE / PRICED / BEST_FACTOR);
-        let runs = (factor * runs).min(records / RECORDS_PER_RUN);
+        let runs = factor * MIN_RUNS.max(PRICED_BYTES / PRICED / geometry.record());
+        let runs = runs.min(MAX_SAMPLE / PRICED).min(records / RECORDS_PER_RUN);
         let rows_above = if geometry.row == 0 { 0 } else { rows_above };
         (runs >= 2).then_some(Frame { geometry, records, runs, rows_above })
     }
 }
 
 impl Samples {
-    /// The best that can be done with a column, and about its cost. The columns come in order.
+    fn make_room(&mut self, frame: Frame) {
+        for sample in [&mut self.plain, &mut self.tried, &mut self.best, &mut self.previous] {
+            sample.make_room(frame);
+        }
+    }
+
+    /// The best that can be done with a column, or what was `kept` for it, and about the cost. The
+    /// columns come in order.
     #[inline(always)]
-    fn choose(&mut self, block: &[u8], frame: Frame, column: usize) -> (Column, usize) {
+    fn choose(
+        &mut self,
+        block: &[u8],
+        frame: Frame,
+        column: usize,
+        kept: Option<Column>,
+    ) -> (Column, usize) {
         let Self { plain, tried, best: best_sample, previous, work } = self;
         mem::swap(previous, best_sample);
         plain.take(block, frame, column);
-        let mut best = (Column::default(), usize::MAX);
-        let [first, second] = scales::divisors(plain, frame);
-        for (i, divisor) in [None, first, second].into_iter().enumerate() {
-            if i > 0 && divisor.is_none() {
-                break;
+        let divisors = match kept {
+            Some(kept) => [Some(kept.scale.divisor), None, None],
+            None => {
+                let [first, second] = scales::divisors(plain, frame);
+                [Some(None), first.map(Some), second.map(Some)]
             }
+        };
+        let mut best = (Column::default(), usize::MAX);
+        for divisor in divisors.into_iter().flatten() {
             let mut scale = Scale { divisor, step: None };
-            let side_cost = tried.scale(plain, frame, scale, work);
+            let side_cost = tried.convert(plain, frame, divisor, work);
             scale.step = scales::step(tried, frame);
-            if scale.step.is_some() {
-                tried.scale(plain, frame, scale, work);
+            if let Some(step) = scale.step {
+                tried.divide(frame, step);
             }
             let mut trial = Trial {
                 sample: tried,
@@ -140,7 +178,7 @@ impl Samples {
                 best: Predictor::default(),
                 cost: usize::MAX,
             };
-            trial.run(column > 0);
+            trial.run(column > 0, kept.map(|kept| Predictor { base: 0, ..kept.predictor }));
             if trial.cost + side_cost < best.1 {
                 best = (Column { scale, predictor: trial.best }, trial.cost + side_cost);
                 mem::swap(tried, best_sample);
@@ -164,9 +202,10 @@ struct Trial<'a> {
 type Moves = [(bool, Predictor); 3];
 
 impl Trial<'_> {
-    /// Starts from one difference, and goes on only in the directions that pay.
+    /// Starts from one difference, and goes on only in the directions that pay. With a `kept`
+    /// predictor, it tries that alone.
     #[inline(always)]
-    fn run(&mut self, has_previous: bool) {
+    fn run(&mut self, has_previous: bool, kept: Option<Predictor>) {
         /// Each stage suggests predictors that are near the best so far.
         const STAGES: [fn(Predictor, &Trial<'_>, bool) -> Moves; 6] = [
             |_, _, _| [(true, differences(1, 0)), (true, differences(2, 0)), SKIP],
@@ -190,8 +229,12 @@ impl Trial<'_> {
                 [(best.previous_column && best.along > 0, fewer), SKIP, SKIP]
             },
         ];
-        for stage in STAGES {
-            for (is_worth_trying, predictor) in stage(self.best, self, has_previous) {
+        for stage in &STAGES[..if kept.is_some() { 1 } else { STAGES.len() }] {
+            let moves = match kept {
+                Some(kept) => [(true, kept), SKIP, SKIP],
+                None => stage(self.best, self, has_previous),
+            };
+            for (is_worth_trying, predictor) in moves {
                 if is_worth_trying {
                     self.consider(predictor);
                 }
@@ -219,7 +262,7 @@ impl Trial<'_> {
         for residual in &mut *residuals {
             *residual = predictor.fold.number(element, residual.wrapping_sub(predictor.base));
         }
-        let bits = entropy::of_planes(residuals, element.size, self.frame.records);
+        let bits = entropy::of_planes(residuals, element.size, self.frame);
         let passes = differences
             + usize::from(predictor.previous_column)
             + usize::from(predictor.fold != Fold::None);

@@ -101,12 +101,12 @@ fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<Candi
     (best != u32::MAX).then(|| (cost + lag.ilog2(), lag))
 }
 
-/// Fills the front of `points` with bytes from `start` on that differ from the record before. Of an
-/// element it takes the highest that differs by more than a carry, as lower ones are noise.
+/// Fills the front of `points` with bytes from `start` on that differ from a neighbouring record. Of
+/// an element it takes the highest that differs by more than a carry, as lower ones are noise.
 #[inline(always)]
 fn edges<'a>(block: &[u8], geometry: Geometry, start: usize, points: &'a mut [u32]) -> &'a [u32] {
     let (element, record) = (geometry.element, geometry.record());
-    let start = geometry.lead + start.next_multiple_of(record);
+    let start = geometry.lead + start.next_multiple_of(record) + record;
     let elements = block.len().saturating_sub(start) / element.size;
     let mut found = 0;
     for i in 0..elements.min(TRIES_PER_POINT * points.len()) {
@@ -114,7 +114,9 @@ fn edges<'a>(block: &[u8], geometry: Geometry, start: usize, points: &'a mut [u3
         let bits =
             residual_bits(element, element.load(block, at), element.load(block, at - record));
         let significance = (bits.saturating_sub(5) as usize / 8).min(element.size - 1);
-        points[found] = (at + element.byte_of(significance)) as u32;
+        // Past an edge alone, a lag that reaches further into the new region would seem best.
+        let side = if found % 2 == 0 { at } else { at - record };
+        points[found] = (side + element.byte_of(significance)) as u32;
         found += usize::from(bits > 0);
         if found == points.len() {
             break;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::entropy;
 use super::scatter;
 use crate::huffman::format::array::{
-    Decimal, Element, Geometry, MAX_DIFFERENCES, Predictor, Scale,
+    Decimal, Divisor, Element, Geometry, MAX_DIFFERENCES, Predictor, Step,
 };
 
 /// The numbers of a run that are priced.
@@ -34,7 +34,19 @@ pub(super) struct Sample {
     pub(super) first: u64,
 }
 
+impl Frame {
+    /// The numbers in a sample.
+    pub(super) fn sample_len(self) -> usize {
+        (1 + self.rows_above) * RUN * self.runs
+    }
+}
+
 impl Sample {
+    /// Samples change places, so all are given room before any is used.
+    pub(super) fn make_room(&mut self, frame: Frame) {
+        self.numbers.reserve_exact(frame.sample_len().saturating_sub(self.numbers.len()));
+    }
+
     #[inline(always)]
     pub(super) fn take(&mut self, block: &[u8], frame: Frame, column: usize) {
         let Frame { geometry, records, runs, rows_above } = frame;
@@ -42,10 +54,15 @@ impl Sample {
         let start = geometry.lead + column * element.size;
         let earliest = rows_above * geometry.row + RUN - 1;
         self.first = element.load(block, start);
-        self.numbers.resize((1 + rows_above) * RUN * runs, 0);
+        self.numbers.resize(frame.sample_len(), 0);
         for (above, numbers) in self.numbers.chunks_mut(RUN * runs).enumerate() {
             for run in 0..runs {
-                let newest = earliest + scatter(run, records - earliest) - above * geometry.row;
+                // Each shape is tried at the same places where it can be, or luck would choose.
+                let place = match scatter(run, records) {
+                    early if early < earliest => earliest + scatter(run, records - earliest),
+                    place => place,
+                };
+                let newest = place - above * geometry.row;
                 for age in 0..RUN {
                     numbers[age * runs + run] =
                         element.load(block, start + (newest - age) * record);
@@ -60,20 +77,20 @@ impl Sample {
         &self.numbers[age * frame.runs..][..frame.runs]
     }
 
-    /// Becomes `plain` under `scale`. Gives the cost of the statuses and exceptions that this leaves.
+    /// Becomes `plain` under `divisor`. Gives the cost of the statuses and exceptions that this leaves.
     #[inline(always)]
-    pub(super) fn scale(
+    pub(super) fn convert(
         &mut self,
         plain: &Self,
         frame: Frame,
-        scale: Scale,
+        divisor: Option<Divisor>,
         statuses: &mut Vec<u64>,
     ) -> usize {
         let element = frame.geometry.element;
         self.numbers.clone_from(&plain.numbers);
         self.first = plain.first;
         let mut cost = 0;
-        if let Some(divisor) = scale.divisor {
+        if let Some(divisor) = divisor {
             let decimal = Decimal::new(element, divisor);
             self.first = decimal.split(plain.first).0;
             statuses.resize(self.numbers.len(), 0);
@@ -82,16 +99,18 @@ impl Sample {
                 (*number, *status) = (split.0, split.1.into());
             }
             let exceptions = self.patch_exceptions(plain, frame, statuses);
-            cost = entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame.records)
+            cost = entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame)
                 + exceptions * frame.records / (PRICED * frame.runs) * element.bits() as usize;
         }
-        if let Some(step) = scale.step {
-            self.first = step.divide(element, self.first);
-            for number in &mut self.numbers {
-                *number = step.divide(element, *number);
-            }
-        }
         cost
+    }
+
+    #[inline(always)]
+    pub(super) fn divide(&mut self, frame: Frame, step: Step) {
+        self.first = step.divide(frame.geometry.element, self.first);
+        for number in &mut self.numbers {
+            *number = step.divide(frame.geometry.element, *number);
+        }
     }
 
     /// Gives each exception the integer before it, as the writer will. Counts those among the priced

@@ -2,7 +2,7 @@
 
 use super::lags::ShortLags;
 use super::pricer::Pricer;
-use super::{Rivals, elements, rows, scales};
+use super::{PlaneCounts, Rivals, beats, elements, rows, scales};
 use crate::huffman::format::array::{Element, Geometry, MAX_RECORD};
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, ElementSize, Level};
@@ -15,6 +15,15 @@ const DEFAULT_CHANNELS: usize = 3;
 
 /// The same for [`Level::Best`].
 const BEST_CHANNELS: usize = 6;
+
+/// At the default level, the lags must promise to save one part in this many.
+const PROMISED_SHARE: usize = 20;
+
+/// And this many bits, which is what the time of a search is worth. It keeps short blocks fast.
+const SEARCH_PRICE: usize = 8 * 640;
+
+/// [`Level::Best`] searches even if they promise to lose one part in this many.
+const BEST_EXCESS_SHARE: usize = 8;
 
 pub(super) struct Search<'a> {
     pub(super) backend: Backend,
@@ -29,10 +38,12 @@ impl Search<'_> {
     /// Leaves the best shape that it finds with the pricer. Gives `None` if it gave up at once.
     pub(super) fn run(mut self) -> Option<()> {
         let Self { backend, block, .. } = self;
-        let decimals = self.decimals();
+        let ceiling = self.ceiling()?;
+        let decimals =
+            (self.rivals.planes != PlaneCounts::Alike).then(|| self.decimals()).flatten();
         let lags = match decimals {
             Some(_) => ShortLags::of(backend, block),
-            None => ShortLags::promising(backend, block, self.rivals.one_table)?,
+            None => ShortLags::promising(backend, block, ceiling)?,
         };
         if let Some((element, lead)) = decimals {
             let columns = lags.shortest_good(element.size) / element.size;
@@ -48,6 +59,17 @@ impl Search<'_> {
             self.offer_rows();
         }
         Some(())
+    }
+
+    /// The most that differences of bytes may cost for the search to go on, unless nothing would do.
+    fn ceiling(&self) -> Option<usize> {
+        let Rivals { cheapest, planes } = self.rivals;
+        let ceiling = match self.level {
+            Level::Default => cheapest.checked_sub(SEARCH_PRICE.max(cheapest / PROMISED_SHARE))?,
+            Level::Best => cheapest + cheapest / BEST_EXCESS_SHARE,
+        };
+        // Differences of independent numbers cost up to a bit a byte more than the numbers do.
+        Some(ceiling + if planes == PlaneCounts::Lopsided { self.block.len() } else { 0 })
     }
 
     /// The element and the place of the block's decimal floats, if it has them.
@@ -90,8 +112,7 @@ impl Search<'_> {
     }
 
     fn offer_record(&mut self, record: usize, row: usize) {
-        let ways = elements::likeliest(self.backend, self.block, record, self.sizes);
-        for geometry in ways.into_iter().flatten() {
+        for geometry in elements::likeliest(self.backend, self.block, record, self.sizes) {
             self.offer(Geometry { row, ..geometry });
         }
     }
@@ -106,6 +127,6 @@ impl Search<'_> {
     }
 
     fn pays(&self) -> bool {
-        self.pricer.best().is_some_and(|plan| self.rivals.lose_to(plan.cost))
+        self.pricer.best().is_some_and(|plan| beats(plan.cost, self.rivals.cheapest))
     }
 }

@@ -4,7 +4,7 @@
 
 mod write;
 
-use super::array::{ArrayFinder, ArrayPlan, Rivals};
+use super::array::{ArrayFinder, ArrayPlan, PlaneCounts, Rivals};
 use super::flatten::flat_lengths;
 use super::histogram::Histogram;
 use super::learner::Learner;
@@ -149,15 +149,30 @@ impl Planner {
     fn sampled_rivals(&self, block: &[u8]) -> Rivals {
         let mut surveys = Surveys::EMPTY;
         let mut finder = PlaneFinder::new(self.backend, Level::Default, self.planes);
-        let planes = finder.find(block, 0, &mut surveys).map(|(_, cost)| cost);
+        let split = finder.find(block, 0, &mut surveys);
+        let survey = surveys.get(split.map_or(Rotation::None, |(split, _)| split.rotation));
         let histogram = surveys.get(Rotation::None).whole();
         let sparse = self.sparse(Role::Block, block, &histogram).map(|sparse| sparse.cost);
-        self.rivals(&histogram, [planes, sparse])
+        self.rivals(&histogram, sparse, split.map(|(_, cost)| (survey, cost)))
     }
 
-    fn rivals(&self, histogram: &Histogram, others: [Option<usize>; 2]) -> Rivals {
-        let one_table = with_kernels!(self.backend, planning: |_| histogram.estimate_or_stored());
-        Rivals { one_table, cheapest: others.into_iter().flatten().fold(one_table, usize::min) }
+    /// What an array has to beat: one table, and the cost as a sparse plane and as byte planes.
+    fn rivals(
+        &self,
+        histogram: &Histogram,
+        sparse: Option<usize>,
+        planes: Option<(&Survey, usize)>,
+    ) -> Rivals {
+        with_kernels!(self.backend, planning: |_| {
+            let whole = histogram.estimate_or_stored().min(sparse.unwrap_or(usize::MAX));
+            let planes_cost = planes.map_or(usize::MAX, |(_, cost)| cost);
+            let planes = match planes {
+                Some((survey, cost)) if cost < whole && survey.is_lopsided() => PlaneCounts::Lopsided,
+                Some(_) => PlaneCounts::Distinct,
+                None => PlaneCounts::Alike,
+            };
+            Rivals { cheapest: whole.min(planes_cost), planes }
+        })
     }
 
     /// Whether a block of `len` bytes is for [`Self::plan_long`].
@@ -178,13 +193,13 @@ impl Planner {
         mut arrays: Option<&'a mut ArrayFinder>,
     ) -> Candidate<'a> {
         let role = self.role_of(block);
-        if let Some(arrays) = arrays.take_if(|arrays| arrays.found(block, position).is_some()) {
-            return self.choose(
-                role,
-                block,
-                None,
-                arrays.found(block, position).map(Candidate::array),
-            );
+        let is_planned = |arrays: &mut &mut ArrayFinder| {
+            arrays.found(block, position).is_some()
+                || self.is_revised(block) && arrays.carry_over(block, position)
+        };
+        if let Some(arrays) = arrays.take_if(is_planned) {
+            let array = arrays.found(block, position).map(Candidate::array);
+            return self.choose(role, block, None, array);
         }
         let split = self.plane_finder.find(block, self.margin(block.len()), surveys);
         let rotation = split.map_or(Rotation::None, |(split, _)| split.rotation);
@@ -196,8 +211,9 @@ impl Planner {
         if self.is_revised(block) {
             let sparse = is_of_block.then(|| self.sparse(Role::Block, block, &histogram)).flatten();
             let array = arrays.and_then(|arrays| {
-                let others = [&nested, &sparse].map(|other| other.as_ref().map(|other| other.cost));
-                arrays.find(block, position, self.rivals(&histogram, others));
+                let sparse = sparse.as_ref().map(|sparse| sparse.cost);
+                let planes = split.map(|(_, cost)| (survey, cost));
+                arrays.find(block, position, self.rivals(&histogram, sparse, planes));
                 arrays.found(block, position).map(Candidate::array)
             });
             for rival in [sparse, array] {
