@@ -187,11 +187,15 @@ impl Queue {
 #[cfg(feature = "std")]
 impl Queue {
     /// The space for the first read: a page, which holds most messages.
-    pub(crate) const FIRST_READ: usize = 4 << 10;
+    const FIRST_READ: usize = 4 << 10;
 
     /// The factor by which a full queue grows. Two steps lead from the first read to the longest
     /// block.
     pub(crate) const READ_GROWTH: usize = 16;
+
+    /// The bytes read beyond a long block. They hold the next block's head, which saves a read, and
+    /// are few enough to move to the front of the queue at no cost.
+    const READ_AHEAD: usize = 64;
 
     /// The most bytes that the queue may hold after the next read.
     #[inline]
@@ -208,6 +212,12 @@ impl Queue {
     #[inline]
     pub(crate) fn read_space(&mut self, wanted: usize) -> &mut [u8] {
         self.spare(wanted.min(self.read_limit()) - self.len())
+    }
+
+    /// [`Self::read_space`] for the rest of a unit of `len` bytes, whose start the queue holds.
+    #[inline]
+    pub(crate) fn unit_space(&mut self, len: usize) -> &mut [u8] {
+        self.read_space((len + Self::READ_AHEAD).max(Self::FIRST_READ))
     }
 }
 

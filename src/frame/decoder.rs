@@ -253,14 +253,10 @@ impl Decoder {
 /// What only the I/O adapters need.
 #[cfg(feature = "std")]
 impl Decoder {
-    /// The bytes read beyond a long block. They hold the next block's head, which saves a read, and
-    /// are few enough to move to the front of the buffer at no cost.
-    const READ_AHEAD: usize = 64;
-
     /// Space to read the source into, after [`Step::NeedsInput`]. [`Self::commit`] keeps it.
     #[inline]
     pub(crate) fn spare(&mut self) -> &mut [u8] {
-        self.gathered.read_space((self.needed + Self::READ_AHEAD).max(Queue::FIRST_READ))
+        self.gathered.unit_space(self.needed)
     }
 
     #[inline]

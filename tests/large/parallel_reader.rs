@@ -124,6 +124,35 @@ fn a_failed_read_ahead_comes_after_the_blocks_before_it() {
 }
 
 #[test]
+fn only_a_source_that_keeps_up_is_asked_for_batches() {
+    /// Gives up to `step` bytes at a time, and notes the most that it was asked for.
+    struct Asked<'a> {
+        coded: &'a [u8],
+        step: usize,
+        most: usize,
+    }
+    impl Read for Asked<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            self.most = self.most.max(buffer.len());
+            let len = buffer.len().min(self.step);
+            self.coded.read(&mut buffer[..len])
+        }
+    }
+    let most_asked = |len, step, threads: usize| {
+        let coded = compress(&noise(len));
+        let (source, threads) =
+            (Asked { coded: &coded, step, most: 0 }, threads.try_into().unwrap());
+        let mut reader = ParallelReader::with_options(source, DecoderOptions::new(), threads);
+        assert_eq!(std::io::copy(&mut reader, &mut std::io::sink()).unwrap(), len as u64);
+        reader.get_ref().most
+    };
+    assert!(most_asked(8 * MIB, usize::MAX, 2) >= 4 * MIB);
+    assert!(most_asked(8 * MIB, usize::MAX, 1) < 256 * KIB, "one thread");
+    assert!(most_asked(8 * MIB, 64 * KIB, 2) < 256 * KIB, "a pipe");
+    assert!(most_asked(MIB - 1, usize::MAX, 2) < 256 * KIB, "less than a span");
+}
+
+#[test]
 fn a_bomb_is_decoded_a_span_at_a_time() {
     let coded = compress(&vec![0; 4 * MIB]).repeat(10_000);
     let mut reader = open(&coded[..], DecoderOptions::new());

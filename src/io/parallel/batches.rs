@@ -58,23 +58,15 @@ impl Batches {
         self.latest.offset = under_way.end;
     }
 
-    /// The space that fills the latest batch up to `size`. It follows [`Self::renew`].
-    pub(super) fn spare(&mut self, size: usize) -> &mut [u8] {
-        let bytes = self.latest.edit();
-        bytes.spare(size - bytes.len())
+    /// The latest batch's bytes, to be read into. It follows [`Self::renew`].
+    pub(super) fn buffer(&mut self) -> &mut Queue {
+        self.latest.edit()
     }
 
-    /// Keeps `len` bytes of [`Self::spare`], and returns the latest batch's length.
-    pub(super) fn commit(&mut self, len: usize) -> usize {
-        self.latest.edit().commit(len);
-        self.latest.bytes.len()
-    }
-
-    /// Frees all memory but that of the latest batch's bytes, once no job is left. Returns their number.
-    pub(super) fn shrink(&mut self) -> usize {
+    /// Frees all memory but that of the latest batch's bytes, once no job is left.
+    pub(super) fn shrink(&mut self) {
         self.earlier.clear();
         self.latest.edit().shrink();
-        self.latest.bytes.len()
     }
 
     /// All that was read from the coded offset `start` on.

@@ -6,39 +6,21 @@
 
 use std::boxed::Box;
 use std::num::NonZeroUsize;
-use std::ops::Range;
 use std::vec::Vec;
 use std::{fmt, mem};
 
 use super::MIN_JOB;
 use super::batches::{Batch, Batches};
 use super::pool::{Job, WorkerPool};
+use super::read_size::ReadSize;
 use crate::buffer::{BurstWatch, Queue};
 use crate::frame::{Halt, Output, Parser, Place, ZeroPadding};
-use crate::options::MAX_BLOCK_SIZE;
 use crate::{DecoderOptions, Error};
-
-/// Without overlap, threads fall idle at the end of a batch, so it has several spans for each.
-const SPANS_PER_THREAD: usize = 4;
-
-/// The most bytes of a batch for each thread: one of the format's longest spans.
-const MAX_PER_THREAD: usize = 16 << 20;
-
-/// With overlap, a batch only has to hold a whole span wherever it starts.
-const SPANS_WITH_OVERLAP: usize = 2;
-
-/// The bounds on a grown batch. The lower one holds the longest unit.
-const GROWN_BATCH: Range<usize> = 2 * MAX_BLOCK_SIZE..1 << 30;
 
 pub(super) struct ParallelDecoder {
     options: DecoderOptions,
-    /// Whether reading may overlap decoding: input is then asked for while whole blocks wait.
-    pub(super) overlap: bool,
+    pub(super) read_size: ReadSize,
     batches: Batches,
-    /// How much a batch may hold for now. It grows whenever the source fills it.
-    batch_size: usize,
-    /// Whether the latest read filled its batch, so that the source probably has more.
-    filled: bool,
     /// Where the next job starts.
     scan: Place,
     /// The plain bytes before `scan`.
@@ -121,11 +103,10 @@ impl Job for DecodeJob {
 
 impl ParallelDecoder {
     pub(super) fn new(options: DecoderOptions, threads: NonZeroUsize) -> Self {
+        let pool = WorkerPool::new(threads);
         Self {
-            overlap: false,
+            read_size: ReadSize::new(pool.threads()),
             batches: Batches::default(),
-            batch_size: Queue::FIRST_READ,
-            filled: false,
             scan: Place::default(),
             scanned: 0,
             scanned_at_read: 0,
@@ -133,7 +114,7 @@ impl ParallelDecoder {
             padding: ZeroPadding::new(&options),
             mid_span: false,
             current: DecodeJob::new(&options),
-            pool: WorkerPool::new(threads),
+            pool,
             idle: Vec::new(),
             options,
         }
@@ -149,7 +130,8 @@ impl ParallelDecoder {
         self.batches.clear();
         self.padding.reset();
         (self.scan, self.scanned, self.scanned_at_read) = (Place::default(), 0, 0);
-        (self.filled, self.mid_span) = (false, false);
+        self.read_size.reset();
+        self.mid_span = false;
     }
 
     /// Goes on until there are plain bytes, or it is time to read the source. A block that this
@@ -201,17 +183,6 @@ impl ParallelDecoder {
 
     /// Space to read the source into, after [`Self::fill`] has asked for input.
     pub(super) fn spare(&mut self) -> &mut [u8] {
-        if mem::take(&mut self.filled) {
-            let span = self.scan.stream.map_or(0, |stream| stream.header.span);
-            let grown = match self.overlap {
-                true => SPANS_WITH_OVERLAP * span,
-                false => (SPANS_PER_THREAD * span)
-                    .min(MAX_PER_THREAD)
-                    .saturating_mul(self.pool.threads()),
-            };
-            let grown = grown.clamp(GROWN_BATCH.start, GROWN_BATCH.end).max(self.batch_size);
-            self.batch_size = self.batch_size.saturating_mul(Queue::READ_GROWTH).min(grown);
-        }
         let plain = self.scanned - mem::replace(&mut self.scanned_at_read, self.scanned);
         let coded = self.batches.latest.offsets();
         let brought = plain.max(coded.end - coded.start).try_into().unwrap_or(usize::MAX);
@@ -220,7 +191,15 @@ impl ParallelDecoder {
         if self.burst.is_over(brought) && under_way.is_empty() {
             self.free_buffers();
         }
-        self.batches.spare(self.batch_size)
+        let (header, buffer) =
+            (self.scan.stream.map(|stream| stream.header), self.batches.buffer());
+        match self.read_size.next_batch(header, self.scanned, buffer) {
+            Some(size) => buffer.spare(size - buffer.len()),
+            None => buffer.unit_space(match self.scan.peek(buffer.bytes()) {
+                Err(Halt::Needs(needed)) => needed,
+                _ => buffer.len(),
+            }),
+        }
     }
 
     /// Goes back to the memory of a new decoder, once no job is left.
@@ -228,11 +207,14 @@ impl ParallelDecoder {
         self.idle.clear();
         self.current.output.held.shrink();
         self.current.parser.free_scratch();
-        self.batch_size = self.batches.shrink() + Queue::FIRST_READ;
+        self.batches.shrink();
+        self.read_size.shrink();
     }
 
     pub(super) fn commit(&mut self, len: usize) {
-        self.filled = self.batches.commit(len) == self.batch_size;
+        let buffer = self.batches.buffer();
+        buffer.commit(len);
+        self.read_size.commit(buffer.len());
     }
 
     /// Checked plain bytes that are not handed out yet.
@@ -307,7 +289,7 @@ impl ParallelDecoder {
 
     /// Whether to read on before the batch's last span is cut into a job.
     fn expects_more(&self) -> bool {
-        self.overlap && self.filled && !self.stopped() && !self.at_padding()
+        self.read_size.reads_ahead() && !self.stopped() && !self.at_padding()
     }
 
     fn at_padding(&self) -> bool {

@@ -7,10 +7,12 @@ mod batches;
 mod decoder;
 mod encoder;
 mod pool;
+mod read_size;
 mod reader;
 mod writer;
 
 use std::num::NonZeroUsize;
+use std::sync::OnceLock;
 
 pub use reader::ParallelReader;
 pub use writer::ParallelWriter;
@@ -18,6 +20,8 @@ pub use writer::ParallelWriter;
 /// Fewer plain bytes take less time to code than to hand to another thread, so short spans are grouped.
 const MIN_JOB: usize = 128 << 10;
 
+/// Asked once: on Linux that reads several files, which takes longer than coding a short stream.
 fn all_cores() -> NonZeroUsize {
-    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+    static CORES: OnceLock<NonZeroUsize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN))
 }

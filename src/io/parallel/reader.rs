@@ -63,7 +63,7 @@ impl<R: Read> ParallelReader<R> {
     /// their order are the same either way.
     #[must_use]
     pub fn read_ahead(mut self, read_ahead: bool) -> Self {
-        self.decoder.overlap = read_ahead;
+        self.decoder.read_size.overlap = read_ahead;
         self
     }
 
