@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use huffstream::{EncoderOptions, Level, Method, Order, Planes};
+use huffstream::{EncoderOptions, Level, Method, Order, Planes, Revision};
 
 use crate::common::Random;
 use crate::forge;
@@ -68,6 +68,12 @@ fn the_reference_decodes_whatever_the_encoder_writes() {
     let pieces = [Random(1).text(300), Random(2).noise(20_000), Random(3).text(300)];
     let coded = encode(&pieces, EncoderOptions::new().method(Method::Arithmetic(Order::One)));
     check("noise between texts", &coded, &pieces.concat());
+    for order in [Order::Zero, Order::One, Order::Two] {
+        // Only the first revision leaves the encoder no choice but the range coder.
+        let options = EncoderOptions::new().method(Method::Arithmetic(order));
+        let pieces = [Random(1).text(5000)];
+        check("four lanes", &encode(&pieces, options.revision(Revision::First)), &pieces[0]);
+    }
     assert_covers(&met, &[Feature::EmptyMessage, Feature::Skippable]);
 }
 

@@ -85,9 +85,10 @@ fn an_input_is_one_or_more_whole_streams() {
 
 #[test]
 fn spare_kinds_and_those_of_the_other_method_are_refused() {
-    for (fields, kinds) in
-        [(HUFFMAN, &[0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11][..]), (ORDER_0, &[0, 3, 12])]
-    {
+    for (fields, kinds) in [
+        (HUFFMAN, &[0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11, 13, 14][..]),
+        (ORDER_0, &[0, 1, 2, 3, 8, 12, 13, 14]),
+    ] {
         for tag in (0..=255).filter(|tag| !matches!(tag, 0x70..=0x77 | 0x7E | 0x7F)) {
             let (kind, coded) = (tag & 0x7F, Forge::new(fields).block(tag, b"a", b"a").end());
             if !kinds.contains(&kind) {
@@ -114,7 +115,7 @@ fn lengths_stay_within_their_limits() {
 #[test]
 fn only_a_stored_block_may_be_empty() {
     accepts(&Forge::new(ORDER_0).stored(b"").block(0x80, b"", b"").stored(b"a").end(), b"a");
-    for tag in [0x01, 0x02, 0x04, 0x08] {
+    for tag in [0x01, 0x02, 0x04, 0x08, 0x0D, 0x0E] {
         assert_eq!(refusal(&one_block(tag, b"", b"a")), Error::InvalidHeader { offset: FIRST });
     }
 }

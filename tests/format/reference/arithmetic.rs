@@ -40,8 +40,8 @@ impl Model {
         Ok(plain)
     }
 
-    pub fn learn_stored(&mut self, stored: &[u8]) -> Vec<u8> {
-        self.rounds(stored.len(), |_, index, shift, _| (stored[index] >> shift) & 15)
+    pub fn update_with(&mut self, plain: &[u8]) {
+        self.rounds(plain.len(), |_, index, shift, _| (plain[index] >> shift) & 15);
     }
 
     /// Yields `length` bytes. `nibble` is given the lane, the byte's index, the nibble's shift

@@ -1,12 +1,15 @@
-//! A slow, plain decoder that follows `docs/format.md` and `docs/format-arithmetic.md`.
+//! A slow, plain decoder that follows `docs/format.md`, `docs/format-arrays.md` and
+//! `docs/format-arithmetic.md`.
 //!
 //! It shares no code with the crate, so where the two agree the documents are right and complete.
 
 mod arithmetic;
+mod array;
 mod cell;
 mod input;
 mod layouts;
 mod planes;
+mod sparse;
 mod stream;
 mod table;
 
@@ -45,6 +48,29 @@ pub enum Feature {
     Restart {
         method: u8,
     },
+    /// A plane of this kind in a sparse plane or an array.
+    NestedPlane(u8),
+    /// A sparse block or plane of this depth.
+    Depth(u8),
+    /// An array whose geometry begins with this byte.
+    Element(u8),
+    Lead,
+    Tail,
+    Differences {
+        along: u8,
+        across: u8,
+    },
+    Fold(u8),
+    PreviousColumn,
+    Base,
+    /// A scale with these flags.
+    Scale(u8),
+    Divisor {
+        size: u8,
+        is_binary: bool,
+    },
+    /// A record with this status. 1 stands for all odd ones below 254, and 2 for the even ones.
+    Status(u8),
     Checks(bool),
     SeveralSlices,
     EmptyMessage,
@@ -54,13 +80,15 @@ pub enum Feature {
     Concatenation,
 }
 
+pub type Features = BTreeSet<Feature>;
+
 /// What an input holds.
 #[derive(Debug, Default)]
 pub struct Decoded {
     pub plain: Vec<u8>,
     /// Where in `plain` each message ends.
     message_ends: Vec<usize>,
-    pub features: BTreeSet<Feature>,
+    pub features: Features,
 }
 
 impl Decoded {
@@ -72,9 +100,18 @@ impl Decoded {
 
 /// Decodes one or more streams.
 pub fn decode(coded: &[u8], trained: Option<&Lengths>) -> Result<Decoded, Refusal> {
+    decode_revision(2, coded, trained)
+}
+
+/// Decodes one or more streams as a decoder of that revision does.
+pub fn decode_revision(
+    revision: u8,
+    coded: &[u8],
+    trained: Option<&Lengths>,
+) -> Result<Decoded, Refusal> {
     let (mut input, mut decoded) = (Input::new(coded), Decoded::default());
     loop {
-        let mut stream = Stream::begin(&mut input, trained)?;
+        let mut stream = Stream::begin(revision, &mut input, trained)?;
         while !stream.has_ended() {
             stream.read_element(&mut input, &mut decoded)?;
         }
@@ -88,7 +125,7 @@ pub fn decode(coded: &[u8], trained: Option<&Lengths>) -> Result<Decoded, Refusa
 /// Decodes what the message codec sends: one stream with no end mark.
 pub fn decode_messages(coded: &[u8], trained: Option<&Lengths>) -> Result<Decoded, Refusal> {
     let (mut input, mut decoded) = (Input::new(coded), Decoded::default());
-    let mut stream = Stream::begin(&mut input, trained)?;
+    let mut stream = Stream::begin(2, &mut input, trained)?;
     while !input.rest().is_empty() {
         stream.read_element(&mut input, &mut decoded)?;
     }

@@ -1,16 +1,10 @@
 //! "Byte planes".
 
-use std::collections::BTreeSet;
-
 use super::layouts::sliced;
 use super::table::length_table;
-use super::{Feature, Input, Refusal, require};
+use super::{Feature, Features, Input, Refusal, require};
 
-pub fn planes(
-    payload: &mut Input,
-    n: usize,
-    features: &mut BTreeSet<Feature>,
-) -> Result<Vec<u8>, Refusal> {
+pub fn planes(payload: &mut Input, n: usize, features: &mut Features) -> Result<Vec<u8>, Refusal> {
     let shape = payload.byte()?;
     let (width, is_rotated) = (usize::from(shape & !1), shape & 1 == 1);
     require([2, 4, 8].contains(&width), "an unknown shape")?;

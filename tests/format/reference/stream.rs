@@ -1,12 +1,26 @@
 //! "Streams": the header, blocks, restart points, checks, the index and the end mark.
 
 use super::arithmetic::{self, Model};
+use super::array::array;
 use super::layouts::{packed, sliced};
 use super::planes::planes;
+use super::sparse::sparse;
 use super::table::length_table;
 use super::{Decoded, Feature, Input, Lengths, Refusal, SLICE_LEN, crc, require, trained_id};
 
 const HUFFMAN: u8 = 0;
+
+/// The revision that first allowed this kind of block in a stream of this method, if any has. The
+/// lines of revision 1 are what release 0.1 reads, and never change.
+pub fn revision_of(method: u8, kind: u8) -> Option<u8> {
+    match (method, kind) {
+        (HUFFMAN, 0x00..=0x02 | 0x04..=0x0B) => Some(1),
+        (1..=3, 0x00 | 0x03 | 0x0C) => Some(1),
+        (_, 0x0D | 0x0E) => Some(2),
+        (1..=3, 0x01 | 0x02 | 0x08) => Some(2),
+        _ => None,
+    }
+}
 
 struct Header {
     bytes: Vec<u8>,
@@ -67,6 +81,7 @@ impl Span {
 }
 
 pub struct Stream {
+    revision: u8,
     header: Header,
     span: Span,
     /// The offset of the header in the input.
@@ -80,12 +95,25 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub fn begin(input: &mut Input, trained: Option<&Lengths>) -> Result<Self, Refusal> {
+    pub fn begin(
+        revision: u8,
+        input: &mut Input,
+        trained: Option<&Lengths>,
+    ) -> Result<Self, Refusal> {
         let start = input.offset();
         let header = Header::read(input, trained)?;
         let span = Span::at(&header, 0);
         let (restarts, index_blocks) = (Vec::new(), Vec::new());
-        Ok(Self { header, span, start, position: 0, restarts, index_blocks, has_ended: false })
+        Ok(Self {
+            revision,
+            header,
+            span,
+            start,
+            position: 0,
+            restarts,
+            index_blocks,
+            has_ended: false,
+        })
     }
 
     pub fn has_ended(&self) -> bool {
@@ -144,19 +172,26 @@ impl Stream {
         n: usize,
         out: &mut Decoded,
     ) -> Result<Vec<u8>, Refusal> {
-        match (self.header.method, kind) {
-            (HUFFMAN, 0x00) | (1..=3, 0x0C) => Ok(payload.take(n)?.to_vec()),
-            (HUFFMAN, 0x01) => Ok(vec![payload.byte()?; n]),
-            (HUFFMAN, 0x02) => planes(payload, n, &mut out.features),
-            (HUFFMAN, 0x04..=0x0B) => {
+        let method = self.header.method;
+        let is_known = revision_of(method, kind).is_some_and(|first| first <= self.revision);
+        require(is_known, "a spare kind, or one of the other method")?;
+        let plain = match kind {
+            0x00 | 0x0C => payload.take(n)?.to_vec(),
+            0x01 => vec![payload.byte()?; n],
+            0x02 => planes(payload, n, &mut out.features)?,
+            0x03 => self.span.model.decode(payload, n)?,
+            0x0D => sparse(payload, n, 1, &mut out.features)?,
+            0x0E => array(payload, n, &mut out.features)?,
+            _ => {
                 let lengths = self.table(kind & 3, payload)?;
                 let layout = if kind < 0x08 { packed } else { sliced };
-                layout(payload, &lengths, n)
+                layout(payload, &lengths, n)?
             }
-            (1..=3, 0x00) => Ok(self.span.model.learn_stored(payload.take(n)?)),
-            (1..=3, 0x03) => self.span.model.decode(payload, n),
-            _ => Err("a spare kind, or one of the other method"),
+        };
+        if method != HUFFMAN && kind != 0x03 && kind != 0x0C {
+            self.span.model.update_with(&plain);
         }
+        Ok(plain)
     }
 
     fn table(&mut self, source: u8, payload: &mut Input) -> Result<Lengths, Refusal> {
