@@ -5,10 +5,10 @@
 use core::arch::x86_64::*;
 
 use super::shuffles::{
-    EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, RAISE_PAIRS, REVERSE, SPREAD_PAIRS,
-    ones_before, partition_rows,
+    EACH_BIT, GATHER_FIELDS, MERGE, MergeRows, RAISE_PAIRS, REVERSE, SPREAD_PAIRS, ones_before,
+    partition_rows,
 };
-use super::{BitmapWord, ByteSet, Kernels, Window, window, window_mut};
+use super::{BitmapWord, ByteSet, Kernels, WideWindow, Window, window, window_mut};
 use crate::backend::Avx2;
 
 /// Evaluates `$half` for each half of a chunk.
@@ -22,9 +22,8 @@ impl Kernels for Avx2 {
     type Chunk = [__m256i; 2];
 
     #[inline(always)]
-    fn load(self, window: &Window) -> Self::Chunk {
-        // SAFETY: `self` proves the instructions, and slicing checks each half's 32 bytes.
-        unsafe { halves!(|i| _mm256_loadu_si256(window[32 * i..][..32].as_ptr().cast())) }
+    fn load(self, bytes: &Window) -> Self::Chunk {
+        halves!(|i| self.load_half(window(bytes, 32 * i)))
     }
 
     #[inline(always)]
@@ -98,22 +97,25 @@ impl Kernels for Avx2 {
     }
 
     /// The plain way takes the next byte of one side for each bit. Here each 16 bits pick a shuffle
-    /// that spreads the next 16 bytes of either side over their places; see [`MERGE_LOW`].
+    /// that spreads 16 bytes of either side over their places; see [`MergeRows`].
+    ///
+    /// A shuffle cannot cross from one lane to the other, which would take a load for each lane.
+    /// One load does for both if its middle is where the first lane's bytes end and the second's
+    /// begin.
     #[inline(always)]
-    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
-        let bits = u64::from_le_bytes(*bits);
+    fn merge(self, bits: &BitmapWord, zeros: &WideWindow, ones: &WideWindow) -> Self::Chunk {
         // SAFETY: `self` proves the instructions.
         unsafe {
             halves!(|i| {
-                let places = self.merge_places(bits, i);
+                let places = self.merge_places(bits, i, &MERGE.back);
                 let zero_places = _mm256_xor_si256(places, self.splat(0xFF));
-                let [low, high] = halves!(|lane| {
-                    let lane = 2 * i + lane;
-                    window(zeros, 16 * lane - ones_before(bits, lane))
-                });
+                // Each window starts a lane early, so a load from a count has that count's byte
+                // at the start of its second lane.
+                let taken = ones_before(u64::from_le_bytes(*bits), 2 * i + 1);
+                let zeros = self.load_half(window(zeros, 16 * (2 * i + 1) - taken));
                 _mm256_or_si256(
-                    _mm256_shuffle_epi8(self.two_lanes(low, high), zero_places),
-                    _mm256_shuffle_epi8(self.next_ones(bits, ones, i), places),
+                    _mm256_shuffle_epi8(zeros, zero_places),
+                    _mm256_shuffle_epi8(self.load_half(window(ones, taken)), places),
                 )
             })
         }
@@ -121,12 +123,13 @@ impl Kernels for Avx2 {
 
     #[inline(always)]
     fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
-        let bits = u64::from_le_bytes(*bits);
         // SAFETY: `self` proves the instructions.
         unsafe {
             halves!(|i| {
-                let places = self.merge_places(bits, i);
-                let ones = _mm256_shuffle_epi8(self.next_ones(bits, ones, i), places);
+                let places = self.merge_places(bits, i, &MERGE.front);
+                let bits = u64::from_le_bytes(*bits);
+                let [low, high] = halves!(|lane| window(ones, ones_before(bits, 2 * i + lane)));
+                let ones = _mm256_shuffle_epi8(self.two_lanes(low, high), places);
                 _mm256_blendv_epi8(ones, self.splat(zero), places)
             })
         }
@@ -303,6 +306,12 @@ impl Avx2 {
     }
 
     #[inline(always)]
+    fn load_half(self, bytes: &[u8; 32]) -> __m256i {
+        // SAFETY: `self` proves the instructions, and the type of `bytes` its 32 bytes.
+        unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
     fn load_lane(self, bytes: &[u8; 16]) -> __m128i {
         // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.
         unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
@@ -373,20 +382,16 @@ impl Avx2 {
         unsafe { _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<1>(places)) }
     }
 
-    /// The shuffle that merges one half of a chunk; see [`MERGE_LOW`].
+    /// The shuffle that merges one half of a chunk. Its first lane takes its rows from `first`.
     #[inline(always)]
-    fn merge_places(self, bits: u64, half: usize) -> __m256i {
-        let [a, b, c, d] = ((bits >> (32 * half)) as u32).to_le_bytes();
-        let low = self.two_lanes(&MERGE_LOW.0[a as usize], &MERGE_LOW.0[c as usize]);
-        let high = self.two_lanes(&MERGE_HIGH.0[b as usize], &MERGE_HIGH.0[d as usize]);
+    fn merge_places(self, bits: &BitmapWord, half: usize, first: &MergeRows) -> __m256i {
+        // The reads are volatile because the compiler would otherwise shift and mask each byte out
+        // of the whole word, which takes more instructions than loading it.
+        // SAFETY: a reference is valid to read.
+        let byte = |i| usize::from(unsafe { core::ptr::read_volatile(&bits[4 * half + i]) });
+        let low = self.two_lanes(&first.low.0[byte(0)], &MERGE.front.low.0[byte(2)]);
+        let high = self.two_lanes(&first.high.0[byte(1)], &MERGE.front.high.0[byte(3)]);
         // SAFETY: `self` proves the instructions.
         unsafe { _mm256_add_epi8(low, high) }
-    }
-
-    /// For both lanes of one half, 16 bytes from the first of `ones` that the lane takes.
-    #[inline(always)]
-    fn next_ones(self, bits: u64, ones: &Window, half: usize) -> __m256i {
-        let [low, high] = halves!(|i| window(ones, ones_before(bits, 2 * half + i)));
-        self.two_lanes(low, high)
     }
 }

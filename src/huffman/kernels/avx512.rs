@@ -8,7 +8,7 @@ use core::arch::asm;
 use core::arch::x86_64::*;
 
 use super::shuffles::{EACH_BIT, FIELD_STARTS, GATHER_FIELDS, SPREAD_PAIRS, UNZIP, ZIP};
-use super::{BitmapWord, ByteSet, Kernels, Window, window};
+use super::{BitmapWord, ByteSet, Kernels, WideWindow, Window, narrow, window};
 use crate::backend::Avx512;
 
 /// The truth table of `if a { b } else { c }` for `ternarylogic`.
@@ -73,7 +73,8 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
-    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> __m512i {
+    fn merge(self, bits: &BitmapWord, zeros: &WideWindow, ones: &WideWindow) -> __m512i {
+        let (zeros, ones) = (narrow(zeros), narrow(ones));
         // SAFETY: `self` proves the instructions.
         unsafe {
             let (bits, zeros) = (load_mask(bits), self.load(zeros));

@@ -35,6 +35,12 @@ pub(super) const MAX_WIDTH: usize = CHUNK.ilog2() as usize;
 /// A chunk's worth of memory.
 pub(super) type Window = [u8; CHUNK];
 
+/// How far before a window [`Kernels::merge`] may load. Those bytes never affect its result.
+pub(super) const LOOK_BACK: usize = 16;
+
+/// A window, and the [`LOOK_BACK`] bytes before it.
+pub(super) type WideWindow = [u8; LOOK_BACK + CHUNK];
+
 /// The bits that steer a chunk, as they lie in a stream: a little-endian `u64`.
 pub(super) type BitmapWord = [u8; CHUNK / 8];
 
@@ -63,14 +69,11 @@ pub(super) trait Kernels: Cpu {
     /// left unspecified.
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window);
 
-    /// The inverse of [`Self::partition`].
-    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk;
+    /// The inverse of [`Self::partition`]: for each bit, the next byte of the side that it names.
+    fn merge(self, bits: &BitmapWord, zeros: &WideWindow, ones: &WideWindow) -> Self::Chunk;
 
     /// [`Self::merge`] where every byte of `zeros` is `zero`.
-    #[inline(always)]
-    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
-        self.merge(bits, &[zero; CHUNK], ones)
-    }
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk;
 
     /// Writes the low `width` bits of each byte less `base`, lowest bit first. The rest of the
     /// window is left unspecified.
@@ -164,6 +167,12 @@ pub(super) fn window<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
 #[inline(always)]
 pub(super) fn window_mut<const N: usize>(bytes: &mut [u8], at: usize) -> &mut [u8; N] {
     (&mut bytes[at..at + N]).try_into().expect("the range is N long")
+}
+
+/// `wide` without the bytes before its window.
+#[inline(always)]
+fn narrow(wide: &WideWindow) -> &Window {
+    window(wide, LOOK_BACK)
 }
 
 /// The `N` bytes from `at`, by way of `spill` and padded with zeros if `bytes` ends sooner.

@@ -5,10 +5,10 @@
 use core::arch::aarch64::*;
 
 use super::shuffles::{
-    EACH_BIT, FIELD_STARTS, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, REVERSE, SPREAD_PAIRS,
-    ones_before, partition_rows,
+    EACH_BIT, FIELD_STARTS, GATHER_FIELDS, MERGE, REVERSE, SPREAD_PAIRS, ones_before,
+    partition_rows,
 };
-use super::{BitmapWord, ByteSet, Kernels, Window, window, window_mut};
+use super::{BitmapWord, ByteSet, Kernels, WideWindow, Window, narrow, window, window_mut};
 use crate::backend::Neon;
 
 impl Kernels for Neon {
@@ -83,20 +83,28 @@ impl Kernels for Neon {
     }
 
     /// The plain way takes the next byte of one side for each bit. Here each 16 bits pick a shuffle
-    /// that spreads the next 16 bytes of either side over their places; see [`MERGE_LOW`].
+    /// that spreads the next 16 bytes of either side over their places; see `MergeRows`.
     #[inline(always)]
-    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
-        let bits = u64::from_le_bytes(*bits);
+    fn merge(self, bits: &BitmapWord, zeros: &WideWindow, ones: &WideWindow) -> Self::Chunk {
+        let (zeros, ones) = (narrow(zeros), narrow(ones));
         // SAFETY: `self` proves the instructions.
         unsafe {
             lanes!(|i| {
-                let [low, high] = ((bits >> (16 * i)) as u16).to_le_bytes();
-                let low = self.load_lane(&MERGE_LOW.0[usize::from(low)]);
-                let places = vaddq_u8(low, self.load_lane(&MERGE_HIGH.0[usize::from(high)]));
-                let taken = ones_before(bits, i);
+                let (places, taken) = self.merge_places(bits, i);
                 let zeros =
                     vqtbl1q_u8(self.load_lane(window(zeros, 16 * i - taken)), vmvnq_u8(places));
                 vqtbx1q_u8(zeros, self.load_lane(window(ones, taken)), places)
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            lanes!(|i| {
+                let (places, taken) = self.merge_places(bits, i);
+                vqtbx1q_u8(vdupq_n_u8(zero), self.load_lane(window(ones, taken)), places)
             })
         }
     }
@@ -239,6 +247,17 @@ impl Kernels for Neon {
 }
 
 impl Neon {
+    /// The shuffle that merges one register, and how many ones the registers before it take.
+    #[inline(always)]
+    fn merge_places(self, bits: &BitmapWord, lane: usize) -> (uint8x16_t, usize) {
+        let bits = u64::from_le_bytes(*bits);
+        let [low, high] = ((bits >> (16 * lane)) as u16).to_le_bytes();
+        let low = self.load_lane(&MERGE.front.low.0[usize::from(low)]);
+        let high = self.load_lane(&MERGE.front.high.0[usize::from(high)]);
+        // SAFETY: `self` proves the instructions.
+        (unsafe { vaddq_u8(low, high) }, ones_before(bits, lane))
+    }
+
     #[inline(always)]
     fn load_lane(self, bytes: &[u8; 16]) -> uint8x16_t {
         // SAFETY: `self` proves the instructions, and the type of `bytes` its 16 bytes.

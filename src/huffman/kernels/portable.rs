@@ -2,7 +2,7 @@
 
 use core::array::from_fn;
 
-use super::{BitmapWord, ByteSet, CHUNK, Kernels, Window, window};
+use super::{BitmapWord, ByteSet, CHUNK, Kernels, WideWindow, Window, narrow, window};
 use crate::backend::Portable;
 use crate::bits::{Lsb, Packer, Unpacker};
 
@@ -61,18 +61,13 @@ impl Kernels for Portable {
     }
 
     #[inline]
-    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Window {
-        let (mut chunk, mut taken) = ([0; CHUNK], 0);
-        let eights = chunk.as_chunks_mut::<8>().0;
-        for (i, (eight, steer)) in eights.iter_mut().zip(*bits).enumerate() {
-            let (sources, count) = &MERGE_EIGHT[usize::from(steer)];
-            let both: [[u8; 8]; 2] = [*window(zeros, 8 * i - taken), *window(ones, taken)];
-            for (byte, source) in eight.iter_mut().zip(sources) {
-                *byte = both.as_flattened()[usize::from(source % 16)];
-            }
-            taken += usize::from(*count);
-        }
-        chunk
+    fn merge(self, bits: &BitmapWord, zeros: &WideWindow, ones: &WideWindow) -> Window {
+        merge(bits, narrow(zeros), narrow(ones))
+    }
+
+    #[inline]
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Window {
+        merge(bits, &[zero; CHUNK], ones)
     }
 
     #[inline]
@@ -161,6 +156,24 @@ impl Kernels for Portable {
     }
 }
 
+/// The plain way takes the next byte of one side for each bit, so each step waits for the one
+/// before. Here a table gives the sources of eight bytes at once.
+#[inline]
+fn merge(bits: &BitmapWord, zeros: &Window, ones: &Window) -> Window {
+    let (mut chunk, mut taken) = ([0; CHUNK], 0);
+    let eights = chunk.as_chunks_mut::<8>().0;
+    for (i, (eight, steer)) in eights.iter_mut().zip(*bits).enumerate() {
+        let (sources, count) = &MERGE_EIGHT[usize::from(steer)];
+        let both: [[u8; 8]; 2] = [*window(zeros, 8 * i - taken), *window(ones, taken)];
+        for (byte, source) in eight.iter_mut().zip(sources) {
+            *byte = both.as_flattened()[usize::from(source % 16)];
+        }
+        taken += usize::from(*count);
+    }
+    chunk
+}
+
+/// Sets a bit for each byte that passes `test`.
 #[inline]
 fn mark(chunk: Window, test: impl Fn(u8) -> bool) -> u64 {
     // One multiplication gathers the low bits of eight bytes into the top byte.

@@ -64,17 +64,42 @@ pub(super) fn ones_before(bits: u64, lane: usize) -> usize {
     (bits & ((1 << (16 * lane)) - 1)).count_ones() as usize
 }
 
-/// A merge of 16 bytes is steered by the sum of `MERGE_LOW` for the first eight bits and
-/// `MERGE_HIGH` for the rest. Where the bit is one, the sum is the index among the ones. Where it
-/// is zero, the sum's complement is the index among the zeros. The other side's index is then out
-/// of range and gives zero.
-pub(super) static MERGE_LOW: Aligned<[[u8; 16]; 256]> = table!(256, 16, |bits, i| if i < 8 {
-    merge_index(bits, i)
-} else {
-    bits.count_ones() as usize
-});
-pub(super) static MERGE_HIGH: Aligned<[[u8; 16]; 256]> =
-    table!(256, 16, |bits, i| if i < 8 { 0 } else { merge_index(bits << 8, i) });
+/// A merge of 16 bytes is one shuffle of each side, and both are steered by the same *places*. Where
+/// the bit is one, the place is the index among the ones. Where it is zero, it is the complement of
+/// the index among the zeros. The other side's index is then out of range, and gives zero.
+///
+/// A table for all 16 bits would not fit the cache, so the places are the sum of two rows.
+pub(super) struct MergeRows {
+    /// By the first eight bits.
+    pub(super) low: Aligned<[[u8; 16]; 256]>,
+    /// By the other eight.
+    pub(super) high: Aligned<[[u8; 16]; 256]>,
+}
+
+/// In one static, so that a loop needs only one register for all four tables.
+pub(super) struct MergeTables {
+    /// For sides whose bytes lie at the front of the 16 that are shuffled.
+    pub(super) front: MergeRows,
+    /// For sides whose bytes lie at the back of them.
+    pub(super) back: MergeRows,
+}
+
+pub(super) static MERGE: MergeTables = MergeTables {
+    front: MergeRows {
+        low: table!(256, 16, |bits, i| match i {
+            ..8 => place_from_front(bits, i),
+            _ => bits.count_ones() as usize,
+        }),
+        high: table!(256, 16, |bits, i| if i < 8 { 0 } else { place_from_front(bits << 8, i) }),
+    },
+    back: MergeRows {
+        low: table!(256, 16, |bits, i| if i < 8 { place_from_back(bits, i) } else { 0 }),
+        high: table!(256, 16, |bits, i| match i {
+            ..8 => bits.count_ones().wrapping_neg() as usize,
+            _ => place_from_back(bits << 8, i),
+        }),
+    },
+};
 
 /// By field width: gathers the `width` low bytes of each 64-bit lane.
 pub(super) static GATHER_FIELDS: Aligned<[Window; MAX_WIDTH + 1]> =
@@ -119,7 +144,13 @@ const fn nth_one(mut bits: usize, mut n: usize) -> u32 {
 }
 
 /// For place `i` of a merge: the index among the ones, or the complement of that among the zeros.
-const fn merge_index(bits: usize, i: usize) -> usize {
+const fn place_from_front(bits: usize, i: usize) -> usize {
     let ones_before = (bits & ((1 << i) - 1)).count_ones() as usize;
     if bits >> i & 1 == 1 { ones_before } else { !(i - ones_before) }
+}
+
+/// [`place_from_front`] where each side's last byte has index 15.
+const fn place_from_back(bits: usize, i: usize) -> usize {
+    let ones_left = (bits >> i).count_ones() as usize;
+    if bits >> i & 1 == 1 { 16 - ones_left } else { !(i + ones_left) }
 }

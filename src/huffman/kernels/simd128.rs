@@ -5,10 +5,9 @@
 use core::arch::wasm32::*;
 
 use super::shuffles::{
-    EACH_BIT, GATHER_FIELDS, MERGE_HIGH, MERGE_LOW, RAISE_PAIRS, SPREAD_PAIRS, ones_before,
-    partition_rows,
+    EACH_BIT, GATHER_FIELDS, MERGE, RAISE_PAIRS, SPREAD_PAIRS, ones_before, partition_rows,
 };
-use super::{BitmapWord, ByteSet, CHUNK, Kernels, Window, window, window_mut};
+use super::{BitmapWord, ByteSet, CHUNK, Kernels, WideWindow, Window, narrow, window, window_mut};
 use crate::backend::Simd128;
 
 /// A shuffle of two vectors whose index for each byte is a constant expression of its place.
@@ -84,9 +83,10 @@ impl Kernels for Simd128 {
     }
 
     /// The plain way takes the next byte of one side for each bit. Here each 16 bits pick a shuffle
-    /// that spreads the next 16 bytes of either side over their places; see [`MERGE_LOW`].
+    /// that spreads the next 16 bytes of either side over their places; see `MergeRows`.
     #[inline(always)]
-    fn merge(self, bits: &BitmapWord, zeros: &Window, ones: &Window) -> Self::Chunk {
+    fn merge(self, bits: &BitmapWord, zeros: &WideWindow, ones: &WideWindow) -> Self::Chunk {
+        let (zeros, ones) = (narrow(zeros), narrow(ones));
         lanes!(|i| {
             let (places, taken) = merge_places(bits, i);
             let zeros = u8x16_swizzle(load_lane(window(zeros, 16 * i - taken)), v128_not(places));
@@ -249,7 +249,7 @@ fn look_up<const N: usize>(map: &[u8; N], mut places: v128) -> v128 {
 /// The swizzle that merges one vector, and how many ones the vectors before it take.
 #[inline(always)]
 fn merge_places(bits: &BitmapWord, lane: usize) -> (v128, usize) {
-    let low = load_lane(&MERGE_LOW.0[usize::from(bits[2 * lane])]);
-    let high = load_lane(&MERGE_HIGH.0[usize::from(bits[2 * lane + 1])]);
+    let low = load_lane(&MERGE.front.low.0[usize::from(bits[2 * lane])]);
+    let high = load_lane(&MERGE.front.high.0[usize::from(bits[2 * lane + 1])]);
     (u8x16_add(low, high), ones_before(u64::from_le_bytes(*bits), lane))
 }

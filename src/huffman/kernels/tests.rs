@@ -6,7 +6,7 @@ use std::vec::Vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{ByteSet, CHUNK, Kernels, MAX_WIDTH, Window, window, with_kernels};
+use super::{ByteSet, CHUNK, Kernels, LOOK_BACK, MAX_WIDTH, Window, window, with_kernels};
 use crate::Backend;
 
 fn bytes<K: Kernels>(kernels: K, chunk: K::Chunk) -> Window {
@@ -38,7 +38,9 @@ fn forks<K: Kernels>(k: K, chunk: &Window, bits: u64, zero: u8) {
         let expected: Vec<u8> = places.map(|i| chunk[i]).collect();
         assert_eq!(side[..expected.len()], expected);
     }
-    assert_eq!(bytes(k, k.merge(&bits.to_le_bytes(), &zeros, &ones)), *chunk);
+    // What lies before a window must not matter.
+    let widen = |side: &Window| from_fn(|i| i.checked_sub(LOOK_BACK).map_or(zero, |i| side[i]));
+    assert_eq!(bytes(k, k.merge(&bits.to_le_bytes(), &widen(&zeros), &widen(&ones))), *chunk);
     let expected = from_fn(|i| if bits >> i & 1 == 1 { chunk[i] } else { zero });
     assert_eq!(bytes(k, k.merge_repeated(&bits.to_le_bytes(), zero, &ones)), expected);
 }

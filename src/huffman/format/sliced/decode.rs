@@ -10,8 +10,12 @@ use crate::block::Damage;
 use crate::buffer::Scratch;
 use crate::huffman::format::table::Table;
 use crate::huffman::kernels::{
-    BitmapWord, CHUNK, Kernels, MAX_WIDTH, Window, padded, vectorize, window, with_kernels,
+    BitmapWord, CHUNK, Kernels, LOOK_BACK, Window, padded, vectorize, window, with_kernels,
 };
+
+/// Where the symbols start in a working buffer. A merge loads a little before them, and a whole
+/// chunk keeps them aligned.
+const START: usize = CHUNK;
 
 /// Fills `plain` from the front of `coded`, and moves past what it used.
 pub(in crate::huffman) fn decode(
@@ -63,14 +67,15 @@ impl<'b> Walk<'_, 'b> {
         scratch: &mut Scratch,
     ) -> Option<()> {
         let (root, len) = (self.tree.root(), out.len());
-        let NodeKind::Fork { zero_side } = root.kind else {
-            return self.node(kernels, root, len, out, &mut []);
+        let zero_side = match root.kind {
+            NodeKind::Group { width } => return self.group(kernels, root, width, len, out),
+            NodeKind::Fork { zero_side } => zero_side,
         };
         let fork = self.fork(kernels, zero_side, len)?;
         // The children are shorter than the root, so `out` can usually still be their spare buffer.
         // That halves the working space, which has to be zeroed and takes up cache.
-        let sides_len = buffer_len(len);
-        let spare_len = buffer_len(fork.lens[1].max(fork.middle()));
+        let sides_len = START + buffer_len(len);
+        let spare_len = START + buffer_len(fork.lens[1].max(fork.middle()));
         let to_aligned = out.as_ptr().addr().wrapping_neg() % CHUNK;
         let lent = out.get_mut(to_aligned..to_aligned + spare_len);
         let own_len = if lent.is_some() { 0 } else { spare_len };
@@ -80,7 +85,7 @@ impl<'b> Walk<'_, 'b> {
         Some(())
     }
 
-    /// Decodes the `len` symbols of the subtree at `node` into `out`.
+    /// Decodes the `len` symbols of the subtree at `node` into the working buffer `out`.
     ///
     /// The children go to `sides`, and theirs to `out`, which is free until the merge.
     fn node<K: Kernels>(
@@ -95,17 +100,28 @@ impl<'b> Walk<'_, 'b> {
             return Some(());
         }
         match node.kind {
-            NodeKind::Group { width } => {
-                let (width, symbols) = (usize::from(width), self.tree.symbols(node));
-                let fields = self.take(len * width)?;
-                vectorize!(kernels, unpacking: unpack(kernels, fields, width, symbols, len, out));
-            }
+            NodeKind::Group { width } => self.group(kernels, node, width, len, &mut out[START..]),
             NodeKind::Fork { zero_side } => {
                 let fork = self.fork(kernels, zero_side, len)?;
                 self.children(kernels, fork, sides, out)?;
-                self.merge(kernels, fork, sides, out);
+                self.merge(kernels, fork, sides, &mut out[START..]);
+                Some(())
             }
         }
+    }
+
+    #[inline(always)]
+    fn group<K: Kernels>(
+        &mut self,
+        kernels: K,
+        node: Node,
+        width: u8,
+        len: usize,
+        out: &mut [u8],
+    ) -> Option<()> {
+        let (width, symbols) = (usize::from(width), self.tree.symbols(node));
+        let fields = self.take(len * width)?;
+        vectorize!(kernels, unpacking: unpack(kernels, fields, width, symbols, len, out));
         Some(())
     }
 
@@ -133,6 +149,7 @@ impl<'b> Walk<'_, 'b> {
 
     fn merge<K: Kernels>(&self, kernels: K, fork: Fork<'_>, sides: &[u8], out: &mut [u8]) {
         let Fork { children: [zero, _], bitmap, .. } = fork;
+        let sides = &sides[START - LOOK_BACK..];
         let ones = &sides[fork.middle()..];
         if zero.is_leaf() {
             let leaf = self.tree.symbols(zero)[0];
@@ -194,30 +211,28 @@ fn merge<K: Kernels>(
     out: &mut [u8],
 ) {
     for (word, out) in bitmap.words.iter().zip(out.as_chunks_mut().0) {
-        kernels.store(merge_chunk(kernels, word, &mut zeros, &mut ones), out);
+        let taken = u64::from_le_bytes(*word).count_ones() as usize;
+        kernels.store(merge_chunk(kernels, word, zeros, ones), out);
+        ones = &ones[taken..];
+        if let Zeros::Decoded(zeros) = &mut zeros {
+            *zeros = &zeros[CHUNK - taken..];
+        }
     }
-    let last = merge_chunk(kernels, &bitmap.last.to_le_bytes(), &mut zeros, &mut ones);
+    let last = merge_chunk(kernels, &bitmap.last.to_le_bytes(), zeros, ones);
     kernels.store_clipped(last, out, CHUNK * bitmap.words.len());
 }
 
-/// Merges from the front of both sides, and moves past what it took.
+/// Merges the next chunk. Each side starts [`LOOK_BACK`] bytes before its next symbol.
 #[inline(always)]
 fn merge_chunk<K: Kernels>(
     kernels: K,
     bits: &BitmapWord,
-    zeros: &mut Zeros<'_>,
-    ones: &mut &[u8],
+    zeros: Zeros<'_>,
+    ones: &[u8],
 ) -> K::Chunk {
-    let taken = u64::from_le_bytes(*bits).count_ones() as usize;
-    let from_ones = window(ones, 0);
-    *ones = &ones[taken..];
     match zeros {
-        Zeros::Leaf(symbol) => kernels.merge_repeated(bits, *symbol, from_ones),
-        Zeros::Decoded(zeros) => {
-            let from_zeros = window(zeros, 0);
-            *zeros = &zeros[CHUNK - taken..];
-            kernels.merge(bits, from_zeros, from_ones)
-        }
+        Zeros::Leaf(symbol) => kernels.merge_repeated(bits, symbol, window(ones, LOOK_BACK)),
+        Zeros::Decoded(zeros) => kernels.merge(bits, window(zeros, 0), window(ones, 0)),
     }
 }
 
@@ -230,18 +245,20 @@ fn unpack<K: Kernels>(
     len: usize,
     out: &mut [u8],
 ) {
-    // The bound lets the compiler drop a check from the loop.
-    let (symbols, width) = (*symbols, width.min(MAX_WIDTH));
+    // A copy cannot overlap `out`, so it can stay in registers.
+    let symbols = *symbols;
     let chunks = len.div_ceil(CHUNK);
     let mut whole = chunks.min(out.len() / CHUNK);
     // Only the end of the payload or of the block leaves anything for the second loop.
     while whole > 0 && fields.len() < 8 * width * (whole - 1) + CHUNK {
         whole -= 1;
     }
-    for out in &mut out.as_chunks_mut().0[..whole] {
-        kernels.store(kernels.unpack(window(fields, 0), width, &symbols), out);
-        fields = &fields[8 * width..];
-    }
+    with_constant!(width, {
+        for out in &mut out.as_chunks_mut().0[..whole] {
+            kernels.store(kernels.unpack(window(fields, 0), width, &symbols), out);
+            fields = &fields[8 * width..];
+        }
+    });
     for i in 0..chunks - whole {
         let chunk = kernels.unpack(padded(fields, i * 8 * width, &mut None), width, &symbols);
         kernels.store_clipped(chunk, out, CHUNK * (whole + i));

@@ -4,6 +4,23 @@
 //! A fork stores one bit for each symbol that reaches it. Encoding it is a stable partition, and
 //! decoding it a merge. The idea is that of PivCo-Huffman (M. Żukowski, 2026, arXiv:2606.05765).
 
+/// Evaluates `$work` with a group's `$width` as a constant, which turns shifts and offsets into
+/// immediates.
+macro_rules! with_constant {
+    ($width:ident, $work:expr) => {
+        with_constant!($width, $work, 1 2 3 4 5 6)
+    };
+    ($width:ident, $work:expr, $($value:literal)+) => {
+        match $width {
+            $($value => {
+                let $width: usize = $value;
+                $work
+            })+
+            _ => unreachable!("a group that stores fields is 1 to `MAX_WIDTH` bits wide"),
+        }
+    };
+}
+
 mod decode;
 mod encode;
 mod tree;
