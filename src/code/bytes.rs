@@ -5,6 +5,9 @@ use super::merge::{Joins, LOOKAHEAD, Weight};
 /// The longest word that the stream format allows. It sizes the working space of package-merge.
 const MAX_LIMIT: usize = 15;
 
+/// Up to this many bytes sort faster by comparison than by radix, whose every pass visits 256 digits.
+const FEW: usize = 16;
+
 /// Optimal code lengths of at most `limit` bits, which is 8 to 15.
 ///
 /// A byte that never occurs gets 0, and a lone byte gets 1.
@@ -100,11 +103,28 @@ fn sort_by_count(counts: &[u32; 256]) -> ([u8; 256], usize) {
     let small = gather(counts, &mut bytes, |count| (1..256).contains(&count));
     let len = small + gather(counts, &mut bytes[small..], |count| count >= 256);
     sort_by_digit(&mut bytes[..small], counts, 0);
+    if len - small <= FEW {
+        insertion_sort(&mut bytes[small..len], counts);
+        return (bytes, len);
+    }
     let digits = counts.iter().fold(0, |all, count| all | count);
     for shift in (0..u32::BITS - digits.leading_zeros()).step_by(8) {
         sort_by_digit(&mut bytes[small..len], counts, shift);
     }
     (bytes, len)
+}
+
+/// Sorts `bytes` by count, and keeps the order of equals.
+#[inline(always)]
+fn insertion_sort(bytes: &mut [u8], counts: &[u32; 256]) {
+    for end in 1..bytes.len() {
+        let (byte, mut place) = (bytes[end], end);
+        while place > 0 && counts[usize::from(bytes[place - 1])] > counts[usize::from(byte)] {
+            bytes[place] = bytes[place - 1];
+            place -= 1;
+        }
+        bytes[place] = byte;
+    }
 }
 
 /// Lists the bytes whose count is `wanted`, in descending order, and returns how many they are.

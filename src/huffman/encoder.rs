@@ -41,7 +41,7 @@ impl Encoder {
     #[inline(never)]
     fn encode_long(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Option<Kind> {
         let Self { planner, arrays, writer } = self;
-        let mut surveys = Surveys::EMPTY;
+        let mut surveys = Surveys::new();
         let mut choice = planner.plan_long(plain, position, &mut surveys, Some(arrays));
         if choice.is_array() {
             if let Some(kind) = write(planner, writer, &choice, plain, plain.len(), draft) {

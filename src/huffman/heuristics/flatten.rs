@@ -3,10 +3,10 @@
 //! A fork costs more time than anything else that happens to a symbol. So this cuts the ranked
 //! bytes into groups of 2^k first, and builds the Huffman tree over the groups.
 
-use super::histogram::floor_log2;
+use super::histogram::{entropy, floor_log2};
 use crate::code::{Ranking, ascending_lengths};
 use crate::huffman::format::table::MAX_LENGTH;
-use crate::huffman::kernels::MAX_WIDTH;
+use crate::huffman::kernels::{MAX_WIDTH, window_mut};
 
 /// A symbol passing one fork is worth 2^-this bits.
 const FORK_PRICE: u32 = 5;
@@ -14,6 +14,9 @@ const FORK_PRICE: u32 = 5;
 /// The flat code may cost one part in this many more than the optimal one. It usually costs half
 /// that, and the limit is for small alphabets, where one misplaced byte is dear.
 const TOLERANCE: u32 = 100;
+
+/// The same against the entropy, which the optimal code for text itself misses by about 0.7%.
+const ENTROPY_TOLERANCE: u32 = 60;
 
 /// Shares of the code space are in units of 2^-this.
 const SCALE: u32 = 22;
@@ -40,10 +43,22 @@ pub(in crate::huffman) fn flat_lengths(counts: &[u32; 256]) -> [u8; 256] {
             .map(|(&weight, &length)| weight * u32::from(length))
             .sum::<u32>()
     };
+    let flat = grouped_lengths(weights);
+    // No code beats the entropy, so one that comes close to that needs no rival.
+    if let Some(flat) = &flat
+        && bits(flat) <= with_margin(entropy(weights), ENTROPY_TOLERANCE)
+    {
+        return ranking.by_byte(flat);
+    }
     let optimal = ascending_lengths(weights, MAX_LENGTH as u8);
-    let least = bits(&optimal);
-    let flat = grouped_lengths(weights).filter(|flat| bits(flat) <= least + least / TOLERANCE);
+    let flat = flat.filter(|flat| bits(flat) <= with_margin(bits(&optimal), TOLERANCE));
     ranking.by_byte(&flat.unwrap_or(optimal))
+}
+
+/// `bits`, and one part in `share` more.
+#[inline(always)]
+fn with_margin(bits: u32, share: u32) -> u32 {
+    bits + bits / share
 }
 
 /// `None` if a length comes out too long.
@@ -113,8 +128,13 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
                 *price = group_price(end.saturating_sub(*start), width) << WIDTH_BITS | width;
             }
         }
-        let totals = &mut totals[first + 1..][..LEAD + TILE];
-        for (i, last_width) in widths[first..len].iter_mut().take(TILE).enumerate() {
+        let totals: &mut [u32; LEAD + TILE] =
+            totals[first + 1..].first_chunk_mut().expect("the last tile ends with the list");
+        let widths: &mut [u8; TILE] = window_mut(&mut widths, first);
+        for (i, last_width) in widths.iter_mut().enumerate() {
+            if first + i == len {
+                break;
+            }
             let mut best = u32::MAX;
             for width in (1..=MAX_WIDTH).rev() {
                 best = best.min(totals[LEAD + i - (1 << width)] + prices[width][i]);

@@ -134,6 +134,17 @@ fn table_estimate(distinct: usize) -> usize {
     FIXED_BITS + HALF_BITS_PER_LENGTH * distinct / 2
 }
 
+/// The fewest bits in which any code could send symbols with these counts.
+#[inline(always)]
+pub(super) fn entropy(counts: &[u32]) -> u32 {
+    let whole = log2(counts.iter().sum());
+    let mut fixed_point = 0;
+    for &count in counts {
+        fixed_point += count * (whole - log2(count));
+    }
+    fixed_point >> PRECISION
+}
+
 /// The base-2 logarithm to within 0.01, with [`PRECISION`] fraction bits, in a form that
 /// vectorises. A larger count never gives a smaller result, and 0 gives 0.
 #[inline(always)]

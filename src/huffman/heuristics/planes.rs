@@ -23,7 +23,11 @@ const MAX_PRICE_SHARE: usize = 32;
 pub(in crate::huffman) struct Surveys([Option<Survey>; 2]);
 
 impl Surveys {
-    pub(in crate::huffman) const EMPTY: Self = Self([None, None]);
+    // As a constant, it would be copied in full.
+    #[inline(always)]
+    pub(in crate::huffman) fn new() -> Self {
+        Self(core::array::from_fn(|_| None))
+    }
 
     pub(super) fn get(&self, rotation: Rotation) -> &Survey {
         self.0[rotation as usize].as_ref().expect("`PlaneFinder::find` took this survey")

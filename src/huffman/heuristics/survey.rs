@@ -16,7 +16,7 @@ const SAMPLE: usize = 8 << 10;
 /// The bytes in half a word.
 const HALF: usize = MAX_PLANES / 2;
 
-/// Words are fetched this many at a time, so that the increments never wait for a cache miss.
+/// The places of this many words are worked out at a time, in a loop that vectorises.
 const BATCH: usize = 128;
 
 /// A lane's counts, and a cache line that keeps the lanes from lying 4 KiB apart.
@@ -59,7 +59,9 @@ impl Survey {
         }
         (self.counted, self.len) = ([words.len() / stride; MAX_PLANES], block.len());
         if stride == 1 && rotation == Rotation::None {
-            self.count_words(words);
+            for word in words {
+                self.count_word([*window(word, 0), *window(word, HALF)]);
+            }
         } else {
             self.count_sample(block, stride, rotation);
         }
@@ -73,31 +75,29 @@ impl Survey {
     #[inline(always)]
     fn count_sample(&mut self, block: &[u8], stride: usize, rotation: Rotation) {
         let stretches = block.len() / MAX_PLANES / stride;
-        let mut batch = [[0; MAX_PLANES]; BATCH];
         for first in (0..stretches).step_by(BATCH) {
-            let batch = &mut batch[..BATCH.min(stretches - first)];
             let places = places(first, stride);
-            let halves = batch.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(&places);
-            // The same loop twice, so that neither tests the rotation for each half word.
-            match rotation {
-                Rotation::None => {
-                    halves.for_each(|(half, &at)| *half = *window(block, at as usize))
-                }
-                Rotation::OneBit => {
-                    halves.for_each(|(half, &at)| *half = rotation.four_bytes(block, at as usize));
-                }
+            for &[low, high] in &places.as_chunks().0[..BATCH.min(stretches - first)] {
+                // Testing the rotation once for both halves lets the compiler make two loops.
+                let halves = match rotation {
+                    Rotation::None => [*window(block, low as usize), *window(block, high as usize)],
+                    Rotation::OneBit => [
+                        rotation.four_bytes(block, low as usize),
+                        rotation.four_bytes(block, high as usize),
+                    ],
+                };
+                self.count_word(halves);
             }
-            self.count_words(batch);
         }
     }
 
     #[inline(always)]
-    fn count_words(&mut self, words: &[[u8; MAX_PLANES]]) {
-        for word in words {
+    fn count_word(&mut self, halves: [[u8; HALF]; 2]) {
+        for (lanes, half) in self.lanes.as_chunks_mut::<HALF>().0.iter_mut().zip(halves) {
             // Shifting bytes out of a register leaves the load ports to the counters.
-            let word = u64::from_le_bytes(*word);
-            for (i, lane) in self.lanes.iter_mut().enumerate() {
-                lane[usize::from((word >> (8 * i)) as u8)] += 1;
+            let half = u32::from_le_bytes(half);
+            for (i, lane) in lanes.iter_mut().enumerate() {
+                lane[usize::from((half >> (8 * i)) as u8)] += 1;
             }
         }
     }

@@ -147,7 +147,7 @@ impl Planner {
 
     #[inline(never)]
     fn sampled_rivals(&self, block: &[u8]) -> Rivals {
-        let mut surveys = Surveys::EMPTY;
+        let mut surveys = Surveys::new();
         let mut finder = PlaneFinder::new(self.backend, Level::Default, self.planes);
         let split = finder.find(block, 0, &mut surveys);
         let survey = surveys.get(split.map_or(Rotation::None, |(split, _)| split.rotation));
