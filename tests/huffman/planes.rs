@@ -71,7 +71,10 @@ fn constant_planes_cost_next_to_nothing() {
 fn a_tiny_gain_buys_planes_only_at_the_best_level() {
     // A fifth of the odd bytes are of another alphabet, which makes planes worth about 2%.
     let mut plain = skewed(38_000, 1, 0, 0.9);
-    plain.iter_mut().skip(1).step_by(10).for_each(|byte| *byte = 200 + *byte % 4);
+    // They lie at random, since a period would make it an array of records.
+    let mut rng = fastrand::Rng::with_seed(1);
+    let strays = plain.iter_mut().skip(1).step_by(2).filter(|_| rng.u8(..5) == 0);
+    strays.for_each(|byte| *byte = 200 + *byte % 4);
     let (told, off) = (with(Planes::Two, &plain), with(Planes::Off, &plain));
     assert!((off * 975 / 1000..off * 99 / 100).contains(&told), "{told} against {off}");
     assert_eq!(with(Planes::Auto, &plain), off);
