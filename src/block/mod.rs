@@ -17,6 +17,9 @@ use crate::{Order, arithmetic};
 /// How far a payload may exceed its plain bytes: a table sent now can pay in later blocks.
 pub(crate) const MAX_EXCESS: usize = 256;
 
+/// The most that a block's head and check take.
+pub(crate) const MAX_FRAMING: usize = 11;
+
 /// A shorter block never takes a kind of the second revision. It would gain little, and so flushed
 /// messages stay readable by every release.
 pub(crate) const MIN_REVISED: usize = 4 << 10;
@@ -53,7 +56,8 @@ pub(crate) fn encoder(options: &EncoderOptions, block_size: usize) -> Box<dyn Bl
     }
 }
 
-/// The least that [`BlockEncoder::next_len`] cuts off, which bounds the framing of a stream.
+/// The least that [`BlockEncoder::next_len`] cuts off, which bounds the framing of a stream. Cuts
+/// that earlier savings have paid for do not count.
 pub(crate) fn shortest_len(options: &EncoderOptions) -> usize {
     match (options.method, options.level) {
         (Method::Huffman, Level::Default) => usize::MAX,

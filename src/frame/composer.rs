@@ -169,7 +169,8 @@ impl Composer {
 pub(crate) fn max_stream_len(options: &EncoderOptions, len: usize) -> usize {
     let header = Header::new(options);
     let shortest_block = header.block_size.min(block::shortest_len(options));
-    let framing = MAX_BLOCK_HEAD + CHECK_LEN;
+    const { assert!(MAX_BLOCK_HEAD + CHECK_LEN == block::MAX_FRAMING) };
+    let framing = block::MAX_FRAMING;
     let entries = if options.index { len / header.span } else { 0 };
     let index = 8 * entries + framing * entries.div_ceil(INDEX_ENTRIES);
     let ends = header.head().bytes().len() + INDEXED_END_LEN;

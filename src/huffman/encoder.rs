@@ -4,7 +4,7 @@ use super::format::Writer;
 use super::heuristics::{ArrayFinder, Candidate, Planner, Surveys};
 use super::kernels::CHUNK;
 use crate::EncoderOptions;
-use crate::block::{BlockEncoder, Draft, Kind, MAX_EXCESS};
+use crate::block::{BlockEncoder, Draft, Kind, MAX_EXCESS, MAX_FRAMING};
 
 /// Space beyond a payload's expected length: for a table that pays later, and for kernels to overrun.
 const SLACK: usize = MAX_EXCESS + CHUNK;
@@ -16,6 +16,9 @@ pub(crate) struct Encoder {
     planner: Planner,
     arrays: ArrayFinder,
     writer: Writer,
+    /// Whether the last block saved as much as the framing of another takes. The bound on a
+    /// stream's length allows for no cuts at the default level, so each must be paid for.
+    has_saved: bool,
 }
 
 impl Encoder {
@@ -24,7 +27,14 @@ impl Encoder {
             planner: Planner::new(options, block_size),
             arrays: ArrayFinder::new(options),
             writer: Writer::new(options.backend),
+            has_saved: false,
         }
+    }
+
+    /// Whether `block` is likely to be coded as an array.
+    #[cfg(feature = "arithmetic")]
+    pub(crate) fn is_array(&mut self, block: &[u8], position: u64) -> bool {
+        self.planner.is_array(block, position, &mut self.arrays)
     }
 
     /// How the block that was just coded as an array was planned.
@@ -40,7 +50,7 @@ impl Encoder {
     // Its surveys would otherwise weigh on the stack frame of every short message.
     #[inline(never)]
     fn encode_long(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Option<Kind> {
-        let Self { planner, arrays, writer } = self;
+        let Self { planner, arrays, writer, .. } = self;
         let mut surveys = Surveys::new();
         let mut choice = planner.plan_long(plain, position, &mut surveys, Some(arrays));
         if choice.is_array() {
@@ -93,7 +103,7 @@ impl BlockEncoder for Encoder {
     }
 
     fn next_len(&mut self, plain: &[u8], position: u64) -> usize {
-        self.planner.next_len(plain, position, &mut self.arrays)
+        self.planner.next_len(plain, position, self.has_saved, &mut self.arrays)
     }
 
     fn encode(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Kind {
@@ -103,6 +113,7 @@ impl BlockEncoder for Encoder {
             let choice = self.planner.plan_short(plain);
             write(&mut self.planner, &mut self.writer, &choice, plain, plain.len(), draft)
         };
+        self.has_saved = draft.payload_len() + MAX_FRAMING <= plain.len();
         coded.unwrap_or(Kind::Stored)
     }
 }

@@ -47,12 +47,19 @@ impl BlockEncoder for Encoder {
         self.huffman.iter_mut().for_each(huffman::Encoder::free_scratch);
     }
 
-    fn next_len(&mut self, plain: &[u8], _: u64) -> usize {
-        if self.trial == Trial::None && looks_like_noise(plain) {
+    fn next_len(&mut self, plain: &[u8], position: u64) -> usize {
+        if self.trial != Trial::None {
+            return plain.len();
+        }
+        let len = self.huffman.as_mut().map_or(plain.len(), |it| it.next_len(plain, position));
+        let block = &plain[..len];
+        // Loud sound looks like noise too.
+        let is_array = |huffman: &mut huffman::Encoder| huffman.is_array(block, position);
+        if looks_like_noise(block) && !self.huffman.as_mut().is_some_and(is_array) {
             self.trial = Trial::Running;
             return TRIAL_LEN;
         }
-        plain.len()
+        len
     }
 
     fn encode(&mut self, plain: &[u8], position: u64, draft: &mut Draft<'_>) -> Kind {

@@ -4,8 +4,10 @@
 //! record before. Read in any other, its noisy low bytes land on top of something. The number of bits
 //! in the difference tells that well enough, and is far cheaper than a price.
 
+use core::array::from_fn;
+
 use super::scatter;
-use crate::huffman::format::array::{Element, Geometry};
+use crate::huffman::format::array::{Element, Geometry, MAX_DIFFERENCES};
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, ElementSize, Endianness};
 
@@ -25,10 +27,18 @@ const BIG_ENDIAN_SHARE: u32 = 32;
 
 /// Wider elements are tried if they take at most one part in this many more bits. Where the low
 /// bytes are noise, narrow ones seem as good, but they cannot take further differences.
-const WIDER_SHARE: u32 = 12;
+const WIDER_SHARE: u32 = 8;
 
-/// The records that [`first_column`] looks at.
-const COMPARED_RECORDS: usize = 128;
+/// The same for an element that is the whole record.
+const WHOLE_SHARE: u32 = 3;
+
+/// Narrower ones are tried too if they take one part in this many less.
+const NARROWER_SHARE: u32 = 24;
+
+/// The elements that [`first_column`] looks at, and the fewest for one column.
+const COMPARED: (usize, usize) = (384, 48);
+
+const ORDERS: usize = MAX_DIFFERENCES as usize;
 
 /// Every element of the given size. One byte has no order.
 pub(super) fn of_size(size: ElementSize) -> impl Iterator<Item = Element> {
@@ -45,8 +55,8 @@ pub(super) fn residual_bits(element: Element, number: u64, prediction: u64) -> u
     u64::BITS - magnitude.leading_zeros() + 2 * u32::from(doubled != 0)
 }
 
-/// The widest good way to read records of `record` bytes, and the one that seems best if that is
-/// another. Their first column is any.
+/// The widest good way to read records of `record` bytes, and up to two others that are worth a
+/// price. Their first column is any.
 pub(super) fn likeliest(
     backend: Backend,
     block: &[u8],
@@ -77,11 +87,18 @@ pub(super) fn likeliest(
     let best = ways.clone().min_by_key(|&(bits, _)| bits);
     let widest = best
         .and_then(|(least, _)| ways.clone().find(|&(bits, _)| bits <= least + least / WIDER_SHARE));
-    [widest, best.filter(|_| best != widest)].into_iter().flatten().map(|(_, geometry)| geometry)
+    let is_rival = |&(least, _): &(u32, _)| {
+        widest.is_some_and(|(bits, _)| least + least / NARROWER_SHARE < bits)
+    };
+    // One column is cheap to price, and the bits of its differences can mislead.
+    let whole = ways.clone().find(|&way| way.1.columns == 1 && Some(way) != widest);
+    let whole =
+        whole.filter(|&(bits, _)| best.is_some_and(|best| bits <= best.0 + best.0 / WHOLE_SHARE));
+    [widest, whole, best.filter(is_rival)].into_iter().flatten().map(|(_, geometry)| geometry)
 }
 
 /// Fills `starts` with places of stretches that have a record on either side, and where it can,
-/// that start with a change.
+/// that have a change in the middle, where every lead sees it.
 #[inline(always)]
 fn changing_records(block: &[u8], record: usize, starts: &mut [usize]) {
     /// The records that are tried for each place.
@@ -91,7 +108,8 @@ fn changing_records(block: &[u8], record: usize, starts: &mut [usize]) {
         for _ in 0..TRIES {
             *start = (1 + scatter(i, block.len() / record - 1 - STRETCH)) * record;
             i += 1;
-            if block[*start..][..record] != block[*start - record..][..record] {
+            let middle = *start + STRETCH / 2 * record;
+            if block[middle..][..record] != block[middle - record..][..record] {
                 break;
             }
         }
@@ -135,27 +153,77 @@ pub(super) fn first_column(backend: Backend, block: &[u8], geometry: Geometry) -
     let mut worst = (i32::MAX, 0);
     with_kernels!(backend, searching: |_| {
         for column in 0..geometry.columns {
-            let mut gain = 0;
-            for i in 0..COMPARED_RECORDS.min(records / 8) {
-                let at = geometry.lead + (3 + scatter(i, records - 3)) * record + column * element.size;
+            // The bits under each number of differences, alone and with the previous column.
+            let (mut alone, mut with) = ([0; ORDERS], [0; ORDERS]);
+            for i in 0..COMPARED.1.max(COMPARED.0 / geometry.columns).min(records / 8) {
+                let newest = ORDERS + 1 + scatter(i, records - ORDERS - 1);
+                let at = geometry.lead + newest * record + column * element.size;
                 let own = differences(block, geometry, at);
                 let previous = differences(block, geometry, at - element.size);
-                for (own, previous) in own.into_iter().zip(previous) {
-                    gain += residual_bits(element, own, 0) as i32;
-                    gain -= residual_bits(element, own, previous) as i32;
+                for order in 0..ORDERS {
+                    alone[order] += residual_bits(element, own[order], 0) as i32;
+                    with[order] += residual_bits(element, own[order], previous[order]) as i32;
                 }
             }
+            let [alone, with] = [alone, with].map(|bits| bits.into_iter().fold(i32::MAX, i32::min));
+            let gain = alone - with;
             worst = worst.min((gain, column));
         }
     });
     Geometry { lead: (geometry.lead + worst.1 * element.size) % record, ..geometry }
 }
 
-/// The first and the second difference of the element at `at`.
+/// The first difference of the element at `at`, the second, and so on.
 #[inline(always)]
-fn differences(block: &[u8], geometry: Geometry, at: usize) -> [u64; 2] {
-    let (element, record) = (geometry.element, geometry.record());
-    let before = element.load(block, at - record);
-    let first = element.load(block, at).wrapping_sub(before);
-    [first, first.wrapping_sub(before.wrapping_sub(element.load(block, at - 2 * record)))]
+fn differences(block: &[u8], geometry: Geometry, at: usize) -> [u64; ORDERS] {
+    let mut numbers: [u64; ORDERS + 1] =
+        from_fn(|age| geometry.element.load(block, at - age * geometry.record()));
+    from_fn(|order| {
+        for age in 0..ORDERS - order {
+            numbers[age] = numbers[age].wrapping_sub(numbers[age + 1]);
+        }
+        numbers[0]
+    })
+}
+
+/// How many channels one column seems to hold in turn. Those that are nearly the same look like one,
+/// except that the differences within a record are smaller than those from one record to the next.
+pub(super) fn channels(backend: Backend, block: &[u8], one: Geometry) -> Option<usize> {
+    /// The least common multiple of the numbers of channels that are tried.
+    const CYCLE: usize = 12;
+    const CYCLES: usize = 48;
+    /// The channels must differ by this many times what chance gives.
+    const SIGMAS: usize = 4;
+    let (element, cycles) = (one.element, one.records(block.len()) / CYCLE);
+    let (mut bits, mut changes) = ([0; CYCLE], 0);
+    with_kernels!(backend, searching: |_| {
+        for i in 0..CYCLES {
+            let start = one.lead + (1 + scatter(i, cycles - 1)) * CYCLE * element.size;
+            let mut last = None;
+            for (phase, bits) in bits.iter_mut().enumerate() {
+                let at = start + phase * element.size;
+                let before = element.load(block, at - element.size);
+                let now = residual_bits(element, element.load(block, at), before) as usize;
+                *bits += now;
+                changes += last.replace(now).map_or(0, |last| now.abs_diff(last).pow(2));
+            }
+        }
+    });
+    let spread = |channels: usize| {
+        let sums = (0..channels).map(|first| bits[first..].iter().step_by(channels).sum::<usize>());
+        let (least, most) =
+            sums.fold((usize::MAX, 0), |(low, high), sum| (low.min(sum), high.max(sum)));
+        (most - least) * channels
+    };
+    // The squared changes are about twice the variance of the sum of all bits, and that of a spread
+    // is `channels` times as much.
+    let chance = |channels: usize| (changes * channels).isqrt();
+    // A multiple of the true number spreads at least as far, so it has to do so clearly.
+    let mut best = (None, 0);
+    for channels in [2, 3, 4, 6] {
+        if spread(channels) > best.1 + SIGMAS * chance(channels) {
+            best = (Some(channels), spread(channels));
+        }
+    }
+    best.0
 }

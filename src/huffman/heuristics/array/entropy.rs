@@ -95,7 +95,9 @@ fn run_gain(sample: &[u64], shift: usize, common: u8, apart: usize) -> u32 {
         (newer, older, both) = (newer + a, older + b, both + (a & b));
     }
     let pairs = sample.len() - apart;
+    // Seven in eight bits of a bitmap have their neighbour in the same byte.
+    let paired = sample.len() as u64 * 7 / 8;
     let alone = entropy([newer, pairs - newer], pairs) + entropy([older, pairs - older], pairs);
     let together = [both, newer - both, older - both, pairs + both - newer - older];
-    alone.saturating_sub(entropy(together, pairs))
+    (u64::from(alone.saturating_sub(entropy(together, pairs))) * paired / pairs as u64) as u32
 }

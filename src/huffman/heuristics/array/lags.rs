@@ -83,11 +83,12 @@ impl ShortLags {
         let mut lags = Self { costs: [0; CHUNK], points: 0 };
         loop {
             let is_last = lags.look_again(backend, block);
-            // More points only take luck away from the best lag, so one that fails now is lost.
             let (best, mean, luck) = (lags.least_cost(), lags.mean(1), lags.noise());
-            let stands_out = best + luck / 2 + mean / OUTSTANDING_SHARE < mean;
+            // A few points rule out only what is far off, as a missed array is dear.
+            let slack = if is_last { 0 } else { luck / 2 };
+            let stands_out = best + luck / 2 + mean / OUTSTANDING_SHARE < mean + 2 * slack;
             // In bytes that drift slowly no lag stands out, but all are cheap.
-            if best >= ceiling || !stands_out && best + luck >= ceiling {
+            if best >= ceiling + slack || !stands_out && best + luck >= ceiling {
                 return None;
             }
             if is_last {

@@ -7,8 +7,10 @@
 //! 3. [`pricer`] picks each column's scale and predictor on a [`sample`], and so prices a shape.
 //! 4. [`rows`] looks for a row length, once a record has shown that neighbours are alike.
 //!
-//! The shape is then kept from block to block, and only priced again, until the price jumps.
+//! The shape is then kept from block to block, and only priced again, until the price jumps. That
+//! starts a new search, after [`boundary`] has cut the block where the bytes change.
 
+mod boundary;
 mod elements;
 mod entropy;
 mod lags;
@@ -36,6 +38,13 @@ const MIN_JUMP: usize = 48;
 
 /// At the default level, this many blocks in a row may take over the columns of the one before.
 const MAX_AGE: usize = 3;
+
+/// A search of a short block sees little, so one that is this many times as long gets its own.
+const LONGER_FACTOR: usize = 3;
+
+/// The search starts afresh this often, however long the restart span is. So a wrong shape cannot
+/// last, and an arithmetic stream finds the same arrays as a Huffman stream does.
+const FRESH_START: u64 = 1 << 20;
 
 /// An array must be cheaper than its rivals by one part in this many, which is about the error of
 /// its price.
@@ -91,9 +100,14 @@ pub(in crate::huffman) struct ArrayFinder {
     kept: Option<Kept>,
     /// The rate of the last block, unless the next is to be searched anyway.
     rate: Option<usize>,
-    /// The position and the length of the block that the pricer's plan was found for, and what its
-    /// cheapest rival costs.
-    found: Option<(u64, usize, usize)>,
+    /// The length of the block that was last searched.
+    searched_len: usize,
+    /// The position and the length of the block that was last priced.
+    priced: (u64, usize),
+    /// What the cheapest rival costs on that block, if the pricer's plan beats it.
+    to_beat: Option<usize>,
+    /// Where the furthest block that was priced ends.
+    priced_to: u64,
     pricer: Pricer,
 }
 
@@ -108,12 +122,25 @@ impl ArrayFinder {
             Planes::Eight => &[ElementSize::Eight],
         };
         let pricer = Pricer::new(backend, level);
-        Self { backend, level, sizes, hint, kept: None, rate: None, found: None, pricer }
+        Self {
+            backend,
+            level,
+            sizes,
+            hint,
+            kept: None,
+            rate: None,
+            searched_len: 0,
+            priced: (0, 0),
+            to_beat: None,
+            priced_to: 0,
+            pricer,
+        }
     }
 
     /// Forgets everything learned.
     pub(in crate::huffman) fn restart(&mut self) {
-        (self.kept, self.rate, self.found) = (None, None, None);
+        (self.kept, self.rate, self.to_beat) = (None, None, None);
+        (self.priced, self.priced_to) = ((0, 0), 0);
     }
 
     pub(in crate::huffman) fn free_scratch(&mut self) {
@@ -123,7 +150,7 @@ impl ArrayFinder {
     /// Drops the last plan, which came out larger than its price. There is no new search until the
     /// bytes change.
     pub(in crate::huffman) fn give_up(&mut self) {
-        (self.kept, self.found) = (None, None);
+        (self.kept, self.to_beat) = (None, None);
     }
 
     /// The plan that [`Self::find`] found for this block, and the cost that it has to stay under.
@@ -132,30 +159,52 @@ impl ArrayFinder {
         block: &[u8],
         position: u64,
     ) -> Option<(&ArrayPlan, usize)> {
-        let (.., to_beat) =
-            self.found.filter(|&(at, len, _)| (at, len) == (position, block.len()))?;
+        let to_beat = self.to_beat.filter(|_| self.priced == (position, block.len()))?;
         Some((self.pricer.best()?, to_beat))
+    }
+
+    /// Goes on to the bytes at `position`, and tells whether an array came just before them.
+    pub(super) fn follows_array(&mut self, position: u64) -> bool {
+        if position.is_multiple_of(FRESH_START) {
+            self.restart();
+        }
+        self.kept.is_some()
+    }
+
+    /// Whether no block that reaches `position` has been priced.
+    pub(super) fn is_unseen(&self, position: u64) -> bool {
+        position >= self.priced_to
+    }
+
+    /// The part of `plain` up to the next boundary.
+    pub(super) fn first_piece<'a>(&self, plain: &'a [u8]) -> &'a [u8] {
+        &plain[..boundary::find(self.backend, self.level, plain).unwrap_or(plain.len())]
     }
 
     /// Tells whether the last block's plan clearly pays on this one too, and takes it if so. That
     /// spares both the choice of predictors and the estimates of the rivals.
     pub(super) fn carry_over(&mut self, block: &[u8], position: u64) -> bool {
-        let is_fresh = |kept: &Kept| kept.age < MAX_AGE && self.level == Level::Default;
-        let Some(kept) = self.kept.filter(is_fresh) else { return false };
+        let Some(kept) = self.kept.filter(|kept| kept.age < MAX_AGE) else { return false };
         let Some(cost) = self.pricer.price_again(block, geometry_of(kept.shape, position)) else {
             return false;
         };
         let (now, rival) = (rate(cost, block), kept.rival_rate as u64 * block.len() as u64);
-        let holds = self.is_steady(now) && beats(now + now / JUMP_SHARE, kept.rival_rate);
+        let holds = self.is_steady(now, block) && beats(now + now / JUMP_SHARE, kept.rival_rate);
         if holds {
             (self.kept, self.rate) = (Some(Kept { age: kept.age + 1, ..kept }), Some(now));
-            self.found = Some((position, block.len(), (rival / RATE_BYTES) as usize));
+            self.priced = (position, block.len());
+            self.to_beat = Some((rival / RATE_BYTES) as usize);
         }
         holds
     }
 
     /// Looks for a plan that beats `rivals` on the `block` at `position` in its stream.
     pub(super) fn find(&mut self, block: &[u8], position: u64, rivals: Rivals) {
+        if self.priced == (position, block.len()) {
+            return;
+        }
+        self.priced = (position, block.len());
+        self.priced_to = self.priced_to.max(position + block.len() as u64);
         self.pricer.forget();
         if let Some(shape) = self.hint.or(self.kept.map(|kept| kept.shape)) {
             self.pricer.offer(block, geometry_of(shape, position));
@@ -165,25 +214,37 @@ impl ArrayFinder {
             rate(cost.min(rivals.cheapest), block)
         };
         let now = best_rate(&self.pricer);
-        if self.hint.is_none() && !self.sizes.is_empty() && !self.is_steady(now) {
-            let Self { backend, level, sizes, .. } = *self;
-            let search = Search { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
+        let may_search = self.hint.is_none() && !self.sizes.is_empty();
+        let is_new = may_search && !self.is_steady(now, block);
+        let Self { backend, level, sizes, .. } = *self;
+        let search = Search { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
+        if is_new {
             // A search that gives up at once is cheap enough for every block.
             self.rate = search.run().map(|()| best_rate(&self.pricer));
+            self.searched_len = block.len();
         } else if self.kept.is_some() || self.hint.is_some() {
-            self.rate = Some(now);
+            if may_search {
+                search.check_elements();
+            }
+            self.rate = Some(best_rate(&self.pricer));
         }
-        let plan = self.pricer.best().filter(|plan| beats(plan.cost, rivals.cheapest));
+        // An array that has paid so far gets the benefit of the doubt. Writing it will tell.
+        let doubt = if self.kept.is_some() { rivals.cheapest / JUMP_SHARE } else { 0 };
+        let plan = self.pricer.best().filter(|plan| beats(plan.cost, rivals.cheapest + doubt));
         self.kept = plan.map(|plan| Kept {
             shape: shape_of(plan.geometry, position),
             rival_rate: rate(rivals.cheapest, block),
-            age: 0,
+            // The first block of an array is often unlike the rest, so the next is looked at too.
+            age: if is_new { MAX_AGE } else { 0 },
         });
-        self.found = plan.map(|_| (position, block.len(), rivals.cheapest));
+        self.to_beat = plan.map(|_| rivals.cheapest);
     }
 
-    fn is_steady(&self, now: usize) -> bool {
-        self.rate.is_some_and(|last| now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE))
+    /// Whether the last search still holds for a `block` whose rate is `now`.
+    fn is_steady(&self, now: usize, block: &[u8]) -> bool {
+        let is_near = |last: usize| now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE);
+        self.rate.is_some_and(is_near)
+            && (self.hint.is_some() || block.len() < LONGER_FACTOR * self.searched_len)
     }
 }
 

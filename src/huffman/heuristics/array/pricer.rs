@@ -12,16 +12,17 @@ use crate::huffman::kernels::with_kernels;
 use crate::{Backend, Level};
 
 /// The bytes of a block that the default level prices, if the records are short.
-const PRICED_BYTES: usize = 2 << 10;
+const PRICED_BYTES: usize = 4 << 10;
 
 /// With fewer runs, the noise in the prices would often pick the wrong predictor.
-const MIN_RUNS: usize = 24;
+const MIN_RUNS: usize = 48;
 
 /// [`Level::Best`] takes this many times as many runs.
 const BEST_FACTOR: usize = 2;
 
-/// A sample has at most one run for this many records, so a short block has a small one.
-const RECORDS_PER_RUN: usize = 2 * RUN;
+/// Beyond those, a sample has at most one run for this many records, so that a short block has a
+/// small one.
+const RECORDS_PER_RUN: usize = 64;
 
 /// Each pass over a column takes time on both sides, so it must save one part in this many.
 const PASS_SHARE: usize = 256;
@@ -47,10 +48,9 @@ pub(super) struct Pricer {
 struct Samples {
     /// The column as it is in the block.
     plain: Sample,
-    /// The same under the scale that is being tried, and under the best one so far.
+    /// The same under the scale that is being tried.
     tried: Sample,
-    best: Sample,
-    /// The previous column under its best scale.
+    /// The previous column in the same records, under its scale.
     previous: Sample,
     work: Vec<u64>,
 }
@@ -103,11 +103,10 @@ impl Pricer {
         let (geometry, kept) = (frame.geometry, self.best.as_ref().filter(|_| keeps_columns));
         let mut cost = ARRAY_OVERHEAD + 8 * (block.len() - frame.records * geometry.record());
         tried.clear();
-        samples.make_room(frame);
         with_kernels!(self.backend, searching: |_| {
             while tried.len() < geometry.columns && cost < to_beat {
                 let kept = kept.map(|plan| plan.columns[tried.len()]);
-                let (column, column_cost) = samples.choose(block, frame, tried.len(), kept);
+                let (column, column_cost) = samples.choose(block, frame, tried, kept);
                 tried.push(column);
                 cost += column_cost;
             }
@@ -128,32 +127,38 @@ impl Pricer {
         }
         let (factor, rows_above) =
             if self.level == Level::Best { (BEST_FACTOR, 2) } else { (1, 1) };
-        let runs = factor * MIN_RUNS.max(PRICED_BYTES / PRICED / geometry.record());
-        let runs = runs.min(MAX_SAMPLE / PRICED).min(records / RECORDS_PER_RUN);
+        let wanted = (PRICED_BYTES / PRICED / geometry.record()).min(records / RECORDS_PER_RUN);
+        let runs = (factor * wanted.max(MIN_RUNS)).min(MAX_SAMPLE / PRICED);
+        // The runs never cover more than half of the block.
+        let runs = runs.min(records / (2 * RUN));
         let rows_above = if geometry.row == 0 { 0 } else { rows_above };
-        (runs >= 2).then_some(Frame { geometry, records, runs, rows_above })
+        (runs >= 2).then_some(Frame { geometry, records, runs, first_place: 0, rows_above })
     }
 }
 
 impl Samples {
-    fn make_room(&mut self, frame: Frame) {
-        for sample in [&mut self.plain, &mut self.tried, &mut self.best, &mut self.previous] {
-            sample.make_room(frame);
-        }
-    }
-
-    /// The best that can be done with a column, or what was `kept` for it, and about the cost. The
-    /// columns come in order.
+    /// The best that can be done with the column after those `before`, or what was `kept` for it,
+    /// and about the cost.
     #[inline(always)]
     fn choose(
         &mut self,
         block: &[u8],
         frame: Frame,
-        column: usize,
+        before: &[Column],
         kept: Option<Column>,
     ) -> (Column, usize) {
-        let Self { plain, tried, best: best_sample, previous, work } = self;
-        mem::swap(previous, best_sample);
+        let Self { plain, tried, previous, work } = self;
+        // With records of its own for each column, a wide shape's price rests on as many places
+        // as a narrow one's.
+        let (column, frame) =
+            (before.len(), Frame { first_place: before.len() * frame.runs, ..frame });
+        if let Some(Column { scale, .. }) = before.last()
+            && kept.is_none_or(|kept| kept.predictor.previous_column)
+        {
+            plain.take(block, frame, column - 1);
+            previous.convert(plain, frame, scale.divisor, work);
+            previous.divide(frame, scale.step);
+        }
         plain.take(block, frame, column);
         let divisors = match kept {
             Some(kept) => [Some(kept.scale.divisor), None, None],
@@ -164,12 +169,9 @@ impl Samples {
         };
         let mut best = (Column::default(), usize::MAX);
         for divisor in divisors.into_iter().flatten() {
-            let mut scale = Scale { divisor, step: None };
             let side_cost = tried.convert(plain, frame, divisor, work);
-            scale.step = scales::step(tried, frame);
-            if let Some(step) = scale.step {
-                tried.divide(frame, step);
-            }
+            let scale = Scale { divisor, step: scales::step(tried, frame) };
+            tried.divide(frame, scale.step);
             let mut trial = Trial {
                 sample: tried,
                 previous,
@@ -181,7 +183,6 @@ impl Samples {
             trial.run(column > 0, kept.map(|kept| Predictor { base: 0, ..kept.predictor }));
             if trial.cost + side_cost < best.1 {
                 best = (Column { scale, predictor: trial.best }, trial.cost + side_cost);
-                mem::swap(tried, best_sample);
             }
         }
         best
@@ -226,7 +227,10 @@ impl Trial<'_> {
             },
             |best, _, _| {
                 let fewer = Predictor { along: best.along.saturating_sub(1), ..best };
-                [(best.previous_column && best.along > 0, fewer), SKIP, SKIP]
+                // What a row gave, the previous column may give better.
+                let flat = Predictor { along: best.along + best.across, across: 0, ..best };
+                let with = best.previous_column;
+                [(with && best.along > 0, fewer), (with && best.across > 0, flat), SKIP]
             },
         ];
         for stage in &STAGES[..if kept.is_some() { 1 } else { STAGES.len() }] {

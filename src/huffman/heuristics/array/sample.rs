@@ -8,8 +8,9 @@ use crate::huffman::format::array::{
     Decimal, Divisor, Element, Geometry, MAX_DIFFERENCES, Predictor, Step,
 };
 
-/// The numbers of a run that are priced.
-pub(super) const PRICED: usize = 8;
+/// The numbers of a run that are priced. Neighbours are alike, so many short runs say more than a
+/// few long ones.
+pub(super) const PRICED: usize = 4;
 
 /// Those, and the ones before them that their differences need.
 pub(super) const RUN: usize = PRICED + MAX_DIFFERENCES as usize;
@@ -21,6 +22,8 @@ pub(super) struct Frame {
     /// The records in the block.
     pub(super) records: usize,
     pub(super) runs: usize,
+    /// Which of the scattered places the first run takes.
+    pub(super) first_place: usize,
     /// For how many rows above each run the same is taken.
     pub(super) rows_above: usize,
 }
@@ -34,32 +37,20 @@ pub(super) struct Sample {
     pub(super) first: u64,
 }
 
-impl Frame {
-    /// The numbers in a sample.
-    pub(super) fn sample_len(self) -> usize {
-        (1 + self.rows_above) * RUN * self.runs
-    }
-}
-
 impl Sample {
-    /// Samples change places, so all are given room before any is used.
-    pub(super) fn make_room(&mut self, frame: Frame) {
-        self.numbers.reserve_exact(frame.sample_len().saturating_sub(self.numbers.len()));
-    }
-
     #[inline(always)]
     pub(super) fn take(&mut self, block: &[u8], frame: Frame, column: usize) {
-        let Frame { geometry, records, runs, rows_above } = frame;
+        let Frame { geometry, records, runs, first_place, rows_above } = frame;
         let (element, record) = (geometry.element, geometry.record());
         let start = geometry.lead + column * element.size;
         let earliest = rows_above * geometry.row + RUN - 1;
         self.first = element.load(block, start);
-        self.numbers.resize(frame.sample_len(), 0);
+        self.numbers.resize((1 + rows_above) * RUN * runs, 0);
         for (above, numbers) in self.numbers.chunks_mut(RUN * runs).enumerate() {
             for run in 0..runs {
                 // Each shape is tried at the same places where it can be, or luck would choose.
-                let place = match scatter(run, records) {
-                    early if early < earliest => earliest + scatter(run, records - earliest),
+                let place = match scatter(first_place + run, records) {
+                    early if early < earliest => earliest + early % (records - earliest),
                     place => place,
                 };
                 let newest = place - above * geometry.row;
@@ -106,7 +97,8 @@ impl Sample {
     }
 
     #[inline(always)]
-    pub(super) fn divide(&mut self, frame: Frame, step: Step) {
+    pub(super) fn divide(&mut self, frame: Frame, step: Option<Step>) {
+        let Some(step) = step else { return };
         self.first = step.divide(frame.geometry.element, self.first);
         for number in &mut self.numbers {
             *number = step.divide(frame.geometry.element, *number);

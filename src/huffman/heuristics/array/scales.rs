@@ -14,7 +14,10 @@ const CONVINCING_LEAD: i32 = 8;
 const STRAY_SHARE: usize = 8;
 
 /// The runs that are asked for their step.
-const STEP_RUNS: usize = 32;
+const STEP_RUNS: usize = 48;
+
+/// A step needs this many runs that are not constant. Fewer keep to some step by chance.
+const MIN_WITNESSES: usize = 4;
 
 /// What a float says about its divisor.
 enum Float {
@@ -131,7 +134,7 @@ pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
         return None;
     }
     let runs = frame.runs.min(STEP_RUNS);
-    let (mut size, mut origin, mut strays) = (0, None, 0);
+    let (mut size, mut origin, mut strays, mut witnesses) = (0, None, 0, 0);
     for run in 0..runs {
         let number = |age| sample.of_age(frame, age)[run];
         let start = origin.unwrap_or(number(0));
@@ -149,9 +152,11 @@ pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
             }
         } else {
             (size, origin) = (common, Some(start));
+            witnesses += usize::from((1..RUN).any(|age| number(age) != number(0)));
         }
     }
-    origin.filter(|_| size > 1).map(|origin| Step::new(origin, size))
+    let is_proven = size > 1 && witnesses >= MIN_WITNESSES + 2 * strays;
+    origin.filter(|_| is_proven).map(|origin| Step::new(origin, size))
 }
 
 /// Euclid's algorithm, which takes one division where `b` divides `a`.

@@ -3,18 +3,15 @@
 use super::lags::ShortLags;
 use super::pricer::Pricer;
 use super::{PlaneCounts, Rivals, beats, elements, rows, scales};
-use crate::huffman::format::array::{Element, Geometry, MAX_RECORD};
+use crate::huffman::format::array::{Element, Geometry};
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, ElementSize, Level};
 
 /// A short lag may be a row, and not a record, if it holds at least this many shorter ones.
 const MIN_SHORT_ROW: usize = 6;
 
-/// Channels that are nearly the same look like one. Up to this many are tried apart.
-const DEFAULT_CHANNELS: usize = 3;
-
-/// The same for [`Level::Best`].
-const BEST_CHANNELS: usize = 6;
+/// Records of up to this many bytes are cheap to price, so their reading is checked now and then.
+const MAX_NARROW: usize = 8;
 
 /// At the default level, the lags must promise to save one part in this many.
 const PROMISED_SHARE: usize = 20;
@@ -23,7 +20,7 @@ const PROMISED_SHARE: usize = 20;
 const SEARCH_PRICE: usize = 8 * 640;
 
 /// [`Level::Best`] searches even if they promise to lose one part in this many.
-const BEST_EXCESS_SHARE: usize = 8;
+const BEST_EXCESS_SHARE: usize = 32;
 
 pub(super) struct Search<'a> {
     pub(super) backend: Backend,
@@ -54,7 +51,7 @@ impl Search<'_> {
         self.offer_record(record, 0);
 
         // The rest builds on likeness between neighbours, which weights, for one, do not have.
-        if self.level == Level::Best || self.pays() || lags.is_correlated(record) {
+        if self.pays() || lags.is_correlated(record) {
             self.vary_record(&lags, record, unit);
             self.offer_rows();
         }
@@ -90,17 +87,24 @@ impl Search<'_> {
 
     /// Tries the records that the lags could have mistaken for one of `record` bytes.
     fn vary_record(&mut self, lags: &ShortLags, record: usize, unit: usize) {
-        if lags.best(unit) != record {
+        if lags.best(unit) != record && self.pays() {
             self.offer_record(lags.best(unit), 0);
         }
         if let Some(part) = lags.best_divisor(record, MIN_SHORT_ROW) {
             self.offer_record(part, record / part);
         }
-        if let Some(one) = self.best().filter(|best| best.columns == 1 && self.pays()) {
-            let most = if self.level == Level::Best { BEST_CHANNELS } else { DEFAULT_CHANNELS };
-            for columns in 2..=most.min(MAX_RECORD / one.record()) {
-                self.offer(Geometry { columns, row: 0, ..one });
-            }
+        if let Some(one) = self.best().filter(|best| best.columns == 1 && self.pays())
+            && let Some(columns) = elements::channels(self.backend, self.block, one)
+        {
+            self.offer(Geometry { columns, row: 0, ..one });
+        }
+    }
+
+    /// Looks again at how the best shape's record divides into elements, which one block of
+    /// silence or of background does not show.
+    pub(super) fn check_elements(mut self) {
+        if let Some(best) = self.best().filter(|best| best.record() <= MAX_NARROW) {
+            self.offer_record(best.record(), 0);
         }
     }
 
@@ -117,8 +121,11 @@ impl Search<'_> {
         }
     }
 
-    /// Offers a geometry whose first column is still open.
-    fn offer(&mut self, geometry: Geometry) {
+    /// Offers a geometry whose first column is still open. It takes over a row that is known.
+    fn offer(&mut self, mut geometry: Geometry) {
+        if let Some(best) = self.best().filter(|best| best.record() == geometry.record()) {
+            geometry.row = geometry.row.max(best.row);
+        }
         self.pricer.offer(self.block, elements::first_column(self.backend, self.block, geometry));
     }
 

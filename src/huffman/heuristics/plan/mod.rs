@@ -56,7 +56,7 @@ pub(in crate::huffman) struct Candidate<'a> {
 
 impl<'a> Candidate<'a> {
     fn array((plan, to_beat): (&'a ArrayPlan, usize)) -> Self {
-        Self { plan: Plan::Array(plan, to_beat), cost: plan.cost }
+        Self { plan: Plan::Array(plan, to_beat), cost: plan.cost.min(to_beat.saturating_sub(1)) }
     }
 
     pub(in crate::huffman) fn is_array(&self) -> bool {
@@ -125,24 +125,45 @@ impl Planner {
         self.plane_finder.restart();
     }
 
-    /// How much of `plain` the next block should hold.
+    /// How much of `plain` the next block should hold. At the default level it is all of it, unless
+    /// `may_cut`.
     pub(in crate::huffman) fn next_len(
         &self,
         plain: &[u8],
         position: u64,
+        may_cut: bool,
         arrays: &mut ArrayFinder,
     ) -> usize {
+        let follows_array = arrays.follows_array(position) && self.is_revised(plain);
         if self.level == Level::Default {
-            return plain.len();
+            let is_new = follows_array && !arrays.carry_over(plain, position);
+            return if is_new && may_cut { arrays.first_piece(plain).len() } else { plain.len() };
         }
         // The counts of an array's bytes say little about its residuals, so they must not cut it.
-        if self.is_revised(plain) {
-            arrays.find(plain, position, self.sampled_rivals(plain));
+        if follows_array || arrays.is_unseen(position) && self.is_array(plain, position, arrays) {
+            let piece = arrays.first_piece(plain);
+            if self.is_array(piece, position, arrays) {
+                return piece.len();
+            }
         }
-        match arrays.found(plain, position) {
-            Some(_) => plain.len(),
-            None => split::first_piece(self.backend, plain, self.planes),
+        match self.method {
+            Method::Huffman => split::first_piece(self.backend, plain, self.planes),
+            #[cfg(feature = "arithmetic")]
+            Method::Arithmetic(_) => plain.len(),
         }
+    }
+
+    /// Whether `block` is likely best coded as an array. The plan is kept for when it is coded.
+    pub(in crate::huffman) fn is_array(
+        &self,
+        block: &[u8],
+        position: u64,
+        arrays: &mut ArrayFinder,
+    ) -> bool {
+        if self.is_revised(block) && arrays.found(block, position).is_none() {
+            arrays.find(block, position, self.sampled_rivals(block));
+        }
+        arrays.found(block, position).is_some()
     }
 
     #[inline(never)]
@@ -193,11 +214,7 @@ impl Planner {
         mut arrays: Option<&'a mut ArrayFinder>,
     ) -> Candidate<'a> {
         let role = self.role_of(block);
-        let is_planned = |arrays: &mut &mut ArrayFinder| {
-            arrays.found(block, position).is_some()
-                || self.is_revised(block) && arrays.carry_over(block, position)
-        };
-        if let Some(arrays) = arrays.take_if(is_planned) {
+        if let Some(arrays) = arrays.take_if(|arrays| arrays.found(block, position).is_some()) {
             let array = arrays.found(block, position).map(Candidate::array);
             return self.choose(role, block, None, array);
         }

@@ -1,0 +1,58 @@
+//! Where in a block one array ends and another begins, or the same one turns rough or calm.
+//!
+//! Each segment of the block gets the costs of its short lags. The boundary is where their means
+//! before and after differ most, as in the CUSUM test for a change point.
+
+use super::lags::scan;
+use super::scatter;
+use crate::huffman::heuristics::MIN_PIECE;
+use crate::huffman::kernels::{CHUNK, with_kernels};
+use crate::{Backend, Level};
+
+const SEGMENTS: usize = 32;
+
+/// The points in each segment. Its mean costs are then good to about a third of a bit.
+const POINTS: usize = 32;
+
+/// What a boundary must score: the square of the shift in bits, times the bytes on one side, times
+/// the share of the other. A shift of one bit in the middle of 128 KiB scores 32,768, and chance
+/// seldom reaches 4,000.
+const DEFAULT_SCORE: u64 = 32_000;
+
+/// The same for [`Level::Best`], which does not mind the time of another search and more tables.
+const BEST_SCORE: u64 = 12_000;
+
+/// The clearest boundary that leaves at least [`MIN_PIECE`] bytes on both sides, if it is clear.
+pub(super) fn find(backend: Backend, level: Level, block: &[u8]) -> Option<usize> {
+    if block.len() < 2 * MIN_PIECE {
+        return None;
+    }
+    let words = (block.len() - CHUNK) / SEGMENTS / 8;
+    let start = |segment: usize| CHUNK + 8 * words * segment;
+    let (mut sums, mut best) = ([[0; CHUNK]; SEGMENTS], (0, 0));
+    with_kernels!(backend, searching: |kernels| {
+        let mut costs = [0; CHUNK];
+        for (segment, sum) in sums.iter_mut().enumerate() {
+            let mut points = [0; POINTS];
+            for (i, point) in points.iter_mut().enumerate() {
+                *point = (start(segment) + 8 * scatter(i, words) + i % 8) as u32;
+            }
+            scan(kernels, block, &points, 1, &mut costs);
+            *sum = costs;
+        }
+        for (before, sum) in (1..SEGMENTS).zip(&sums) {
+            let mut squares = 0;
+            for (&part, &whole) in sum.iter().zip(&costs) {
+                let excess = (SEGMENTS as u32 * u32::from(part)).abs_diff(before as u32 * u32::from(whole));
+                squares += u64::from(excess).pow(2);
+            }
+            if (MIN_PIECE..=block.len() - MIN_PIECE).contains(&start(before)) {
+                best = best.max((squares / (before * (SEGMENTS - before)) as u64, start(before)));
+            }
+        }
+    });
+    // The costs are sums of half bits over the points, and the squares are summed over the lags.
+    let unit = (2 * POINTS).pow(2) * CHUNK * SEGMENTS;
+    let score = best.0 * (8 * words) as u64 / unit as u64;
+    (score >= if level == Level::Best { BEST_SCORE } else { DEFAULT_SCORE }).then_some(best.1)
+}
