@@ -166,6 +166,7 @@ fn a_tree_of_all_bytes_fits_a_screen() {
 fn a_stream_below_the_entropy_bound_gets_its_reason() {
     let [report, ..] = explain("", &crate::common::Random(1).floats(2, 100_000));
     assert!(report.contains("get below it") && report.contains("--planes off"), "{report}");
+    assert!(report.contains("in the same way") && !report.contains("predict each"), "{report}");
     let [report, ..] = explain("", &crate::common::noise(20_000, 1));
     assert!(!report.contains("get below it"), "{report}");
 }
@@ -194,7 +195,7 @@ fn an_array_is_described_with_what_each_step_saves() {
     let steps = ["one code a block", "byte planes", "prediction", "sparse planes"];
     assert!(steps.map(|step| size(clocks, step)).is_sorted_by(|a, b| a > b), "{report}");
     let whole = row(&report, "huff")[1].parse::<u32>().unwrap();
-    let framing = whole - size(clocks, "sparse planes") - size(curves, "sparse planes");
+    let framing = whole - size(clocks, "sparse planes") - size(curves, "prediction");
     assert!(framing < 50, "{report}");
 
     let [report, ..] = explain("", &crate::common::text(20_000, 1));

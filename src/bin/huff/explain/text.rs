@@ -17,6 +17,10 @@ const COMMONEST_ROWS: usize = 12;
 /// The shapes of array that are described. A file may have as many as it has blocks.
 const LARGEST_ARRAYS: usize = 3;
 
+/// An arithmetic stream that beats the Huffman stream of an array by less than one part in this many
+/// is taken to consist of the same blocks.
+const SAME_CODING: u64 = 100;
+
 /// The `#`s beside the commonest symbol.
 const LONGEST_BAR: u128 = 24;
 
@@ -91,6 +95,9 @@ impl Report<'_> {
 
     /// The shapes that cover most of the file, and what each step of coding them saved.
     fn arrays(&self) -> Section {
+        if self.study.unit == Unit::Word {
+            return Vec::new();
+        }
         let mut arrays: Vec<_> = self.study.arrays.iter().collect();
         arrays.sort_by_key(|array| Reverse(array.len));
         let listed = if self.verbose { arrays.len() } else { LARGEST_ARRAYS.min(arrays.len()) };
@@ -122,8 +129,14 @@ impl Report<'_> {
         let Study { len, unit, ref streams, without_planes, .. } = *self.study;
         let is_below = |size: u64| 8 * u128::from(size) < self.study.entropy_bound();
         let mut reasons = Vec::new();
+        let huffman = streams.iter().find(|(method, _)| *method == Method::Huffman);
+        let with_arrays = huffman.map(|&(_, size)| size).filter(|&size| size < without_planes);
         for &(method, size) in streams.iter().filter(|&&(_, size)| is_below(size)) {
+            let is_like_arrays = with_arrays.is_some_and(|it| size >= it - it / SAME_CODING);
             let reason = match method {
+                Method::Arithmetic(_) if is_like_arrays => {
+                    "--arithmetic codes an array in the same way, if that is smaller.".to_owned()
+                }
                 Method::Arithmetic(Order::Zero) => {
                     "--arithmetic=0 follows the counts as they change along the file.".to_owned()
                 }
