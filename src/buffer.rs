@@ -6,6 +6,8 @@ use alloc::vec::Vec;
 #[derive(Default)]
 pub(crate) struct Queue {
     storage: Vec<u8>,
+    /// Where the bytes of an emptied or compacted queue start: 0 or [`Self::SKEW`].
+    home: usize,
     start: usize,
     end: usize,
 }
@@ -15,6 +17,12 @@ impl Queue {
     /// framing. It is no power of two itself: that would put neighbouring queues a few bytes off a
     /// whole number of pages apart, where `memcpy` between them is many times slower on Zen 4.
     const MARGIN_DIVISOR: usize = 30;
+
+    /// How far into its allocation a queue starts that is filled from the caller's memory.
+    ///
+    /// A caller's buffers are often whole pages long, which puts the next allocation 16 bytes further
+    /// into its page than they are. A `memcpy` between two such places is 14 times slower on Zen 3.
+    const SKEW: usize = 128;
 
     /// A short append initialises this much space beyond itself, so that the next ones only copy.
     const INITIALISE_AHEAD: usize = 512;
@@ -36,7 +44,7 @@ impl Queue {
 
     #[inline]
     pub(crate) fn clear(&mut self) {
-        (self.start, self.end) = (0, 0);
+        (self.start, self.end) = (self.home, self.home);
     }
 
     /// Drops up to `len` bytes from the front.
@@ -111,12 +119,26 @@ impl Queue {
 
     /// Appending to the vector saves zeroing what is about to be overwritten.
     fn append(&mut self, bytes: &[u8]) {
+        if bytes.len() >= Self::INITIALISE_AHEAD {
+            self.allocate_skewed(bytes.len());
+        }
         self.compact_and_reserve(bytes.len());
         self.storage.truncate(self.end);
         self.storage.extend_from_slice(bytes);
         self.commit(bytes.len());
         if bytes.len() < Self::INITIALISE_AHEAD {
             self.storage.resize(self.storage.capacity().min(self.end + Self::INITIALISE_AHEAD), 0);
+        }
+    }
+
+    /// Makes the first allocation, if there is none yet, with room for `len` bytes after the skew.
+    #[inline]
+    fn allocate_skewed(&mut self, len: usize) {
+        if self.storage.capacity() == 0 {
+            self.storage.reserve_exact(capacity_for(Self::SKEW + len, Self::MARGIN_DIVISOR));
+            self.storage.resize(Self::SKEW, 0);
+            self.home = Self::SKEW;
+            self.clear();
         }
     }
 
@@ -142,11 +164,12 @@ impl Queue {
     /// Frees all memory but that of the bytes it holds.
     #[cold]
     pub(crate) fn shrink(&mut self) {
-        *self = Self { storage: self.bytes().to_vec(), start: 0, end: self.len() };
+        *self = Self { storage: self.bytes().to_vec(), home: 0, start: 0, end: self.len() };
     }
 
     /// Its bytes, without a copy.
     pub(crate) fn into_vec(mut self) -> Vec<u8> {
+        self.home = 0;
         self.compact();
         self.storage.truncate(self.end);
         self.storage
@@ -155,7 +178,7 @@ impl Queue {
     /// Makes the capacity at least `len` in all, without touching the memory.
     #[inline]
     pub(crate) fn reserve(&mut self, len: usize) {
-        if self.storage.capacity() < len {
+        if self.storage.capacity() - self.home < len {
             self.compact_and_reserve(len - self.len());
         }
     }
@@ -166,9 +189,9 @@ impl Queue {
     }
 
     fn compact(&mut self) {
-        if self.start > 0 {
-            self.storage.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.len());
+        if self.start > self.home {
+            self.storage.copy_within(self.start..self.end, self.home);
+            (self.start, self.end) = (self.home, self.home + self.len());
         }
     }
 
@@ -200,7 +223,7 @@ impl Queue {
     /// The most bytes that the queue may hold after the next read.
     #[inline]
     pub(crate) fn read_limit(&self) -> usize {
-        let (held, capacity) = (self.len(), self.storage.capacity());
+        let (held, capacity) = (self.len(), self.storage.capacity() - self.home);
         let only_margin_left = held + held / Self::MARGIN_DIVISOR >= capacity;
         let limit =
             if only_margin_left { held.saturating_mul(Self::READ_GROWTH) } else { capacity };
@@ -211,6 +234,7 @@ impl Queue {
     /// it has. [`Self::commit`] keeps what was read.
     #[inline]
     pub(crate) fn read_space(&mut self, wanted: usize) -> &mut [u8] {
+        self.allocate_skewed(Self::FIRST_READ);
         self.spare(wanted.min(self.read_limit()) - self.len())
     }
 

@@ -18,9 +18,6 @@ impl<'a> Draft<'a> {
     /// A block for `plain`, whose head will probably take `likely_head` bytes.
     #[inline]
     pub(crate) fn new(out: &'a mut Queue, plain: &'a [u8], likely_head: usize) -> Self {
-        // glibc returns its heap to the system when twice the largest block that it has freed lies
-        // unused. Capacity that is never touched thus spares a fresh encoder most page faults.
-        out.reserve(2 * plain.len());
         Self { out, plain, gap: likely_head, coded_len: None }
     }
 

@@ -121,6 +121,7 @@ impl Composer {
         if self.header.checksums {
             self.chain = self.chain.over(plain);
         }
+        self.reserve(plain.len(), out);
         // The head's length depends on the payload's, and rarely differs from this guess.
         let likely_head = 1 + varint_len(plain.len()) + varint_len(plain.len() / 2);
         let mut draft = Draft::new(out, plain, likely_head);
@@ -143,6 +144,18 @@ impl Composer {
             self.index.iter_mut().for_each(|index| index.push(self.offset));
             self.restart();
         }
+    }
+
+    /// Gives `out` more capacity than a block of `len` bytes will touch.
+    ///
+    /// glibc returns its heap to the system when twice the largest allocation that it has freed lies
+    /// unused. One that outweighs all the others thus spares the next fresh encoder its page faults.
+    #[inline]
+    fn reserve(&self, len: usize, out: &mut Queue) {
+        /// From one part in this many of a full block on, an encoder outgrows what glibc keeps anyway.
+        const LONG_SHARE: usize = 4;
+        let full = self.header.block_size;
+        out.reserve(2 * if len > full / LONG_SHARE { full } else { len });
     }
 
     fn unchained(&mut self, element: Element, payload: &[u8], out: &mut Queue) {
