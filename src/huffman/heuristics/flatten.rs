@@ -6,7 +6,7 @@
 use super::histogram::{entropy, floor_log2};
 use crate::code::{Ranking, ascending_lengths};
 use crate::huffman::format::table::MAX_LENGTH;
-use crate::huffman::kernels::{MAX_WIDTH, window_mut};
+use crate::huffman::kernels::MAX_WIDTH;
 
 /// A symbol passing one fork is worth 2^-this bits.
 const FORK_PRICE: u32 = 5;
@@ -128,17 +128,11 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
                 *price = group_price(end.saturating_sub(*start), width) << WIDTH_BITS | width;
             }
         }
-        let totals: &mut [u32; LEAD + TILE] =
-            totals[first + 1..].first_chunk_mut().expect("the last tile ends with the list");
-        let widths: &mut [u8; TILE] = window_mut(&mut widths, first);
-        for (i, last_width) in widths.iter_mut().enumerate() {
-            if first + i == len {
-                break;
-            }
-            let mut best = u32::MAX;
-            for width in (1..=MAX_WIDTH).rev() {
-                best = best.min(totals[LEAD + i - (1 << width)] + prices[width][i]);
-            }
+        let totals = &mut totals[first + 1..][..LEAD + TILE];
+        for (i, last_width) in widths[first..len].iter_mut().take(TILE).enumerate() {
+            let before: &[u32; LEAD] = totals[i..].first_chunk().expect("`i` is within the tile");
+            let with = |width: usize| before[LEAD - (1 << width)] + prices[width][i % TILE];
+            let mut best = (1..MAX_WIDTH).rev().map(with).fold(with(MAX_WIDTH), u32::min);
             // The newest total comes last and from a register, since each step waits for it.
             best = best.min(latest + prices[0][i]);
             latest = best >> WIDTH_BITS << WIDTH_BITS;

@@ -1,5 +1,7 @@
 //! How often each byte occurs in a block or plane, and what that makes each coding cost.
 
+use core::ops::Range;
+
 use crate::Backend;
 use crate::huffman::format::table::Table;
 use crate::huffman::kernels::{ByteSet, Kernels, with_kernels};
@@ -63,6 +65,19 @@ impl Histogram {
     #[inline(always)]
     pub(in crate::huffman) fn distinct(&self) -> usize {
         self.counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>() as usize
+    }
+
+    /// Whether it has white space and hardly any other control characters. Binary numbers have more
+    /// of those. Zeros do not count, since they pad the files in an archive.
+    #[inline(always)]
+    pub(super) fn is_text(&self) -> bool {
+        /// Text has at least this much white space for each stray control character.
+        const SPACES_PER_CONTROL: u32 = 64;
+        let count =
+            |bytes: Range<u8>| bytes.map(|byte| self.counts[usize::from(byte)]).sum::<u32>();
+        let tabs_and_line_ends = count(b'\t'..b'\r' + 1);
+        let controls = count(1..b' ') - tabs_and_line_ends;
+        SPACES_PER_CONTROL * controls < tabs_and_line_ends + self.counts[usize::from(b' ')]
     }
 
     /// The cost with `table`, or `None` if it lacks a byte.

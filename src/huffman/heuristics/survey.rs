@@ -10,8 +10,16 @@ use crate::huffman::format::planes::MAX_PLANES;
 use crate::huffman::format::rotation::Rotation;
 use crate::huffman::kernels::window;
 
-/// The bytes that [`Level::Default`] counts in a block.
+/// The most bytes that [`Level::Default`] counts in a block. A code for text that is built on so many
+/// is about 0.2% longer than one built on all.
 const SAMPLE: usize = 8 << 10;
+
+/// A block is sampled only if that leaves at least this many bytes to count.
+const MIN_SAMPLE: usize = 2 << 10;
+
+/// Counting is the slowest step of coding a short block, so only one word in this many is counted
+/// even where that gives less than a full [`SAMPLE`].
+const SHORT_STRIDE: usize = 2;
 
 /// The bytes in half a word.
 const HALF: usize = MAX_PLANES / 2;
@@ -50,7 +58,7 @@ impl Survey {
     #[inline(always)]
     pub(in crate::huffman) fn count(&mut self, block: &[u8], level: Level, rotation: Rotation) {
         let stride = match level {
-            Level::Default => block.len().div_ceil(SAMPLE),
+            Level::Default => sample_stride(block.len()),
             Level::Best => 1,
         };
         let (words, rest) = block.as_chunks::<MAX_PLANES>();
@@ -112,23 +120,25 @@ impl Survey {
     pub(super) fn plane_gain_bound(&self) -> Option<usize> {
         const LANES: i32 = MAX_PLANES as i32;
         // Larger counts would overflow when squared.
-        let counted = Some(self.counted.iter().sum()).filter(|&counted| counted <= 2 * SAMPLE)?;
+        let counted =
+            Some(self.counted.iter().sum::<usize>()).filter(|&counted| counted <= 2 * SAMPLE)?;
         let (mut statistic, mut top) = (0, 0);
         for byte in 0..256 {
             let (mut total, mut squares) = (0, 0);
             for lane in &self.lanes {
                 total += lane[byte] as i32;
                 squares += (lane[byte] as i32).pow(2);
+                top = top.max(lane[byte] as i32);
             }
             let excess = LANES * squares - total * (total + LANES - 1);
             // This divides by `total`, rounded down to a power of two.
             statistic += excess >> floor_log2(total as u32);
-            top = top.max(total);
         }
-        // A byte that fills over half of the block costs a whole bit however predictable it is. A
-        // plane of nothing else would save that bit, which the statistic does not see.
         let bits = u64::try_from(statistic).unwrap_or(0) * self.len as u64 / counted as u64;
-        (2 * top as usize <= counted).then_some(bits as usize)
+        // A byte costs a whole bit however predictable it is. A plane of nothing else saves that
+        // bit, which the statistic does not see.
+        let has_constant_lane = top as usize >= counted / MAX_PLANES;
+        (!has_constant_lane).then_some(bits as usize)
     }
 
     /// Whether some lane is nearly half one byte, or more.
@@ -174,6 +184,11 @@ impl Survey {
         }
         histogram
     }
+}
+
+/// For how many words of a block of `len` bytes one is counted.
+fn sample_stride(len: usize) -> usize {
+    len.div_ceil(SAMPLE).max(SHORT_STRIDE.min(len / MIN_SAMPLE))
 }
 
 /// Where the half words of a batch lie: a low and a high one in each stretch of `stride` words, from

@@ -64,6 +64,8 @@ pub(super) struct Rivals {
     /// About what it costs if it is not coded as an array.
     pub(super) cheapest: usize,
     pub(super) planes: PlaneCounts,
+    /// Whether its bytes are those of text.
+    pub(super) is_text: bool,
 }
 
 /// How the counts of a block's byte planes compare.

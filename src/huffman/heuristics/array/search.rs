@@ -60,8 +60,10 @@ impl Search<'_> {
 
     /// The most that differences of bytes may cost for the search to go on, unless nothing would do.
     fn ceiling(&self) -> Option<usize> {
-        let Rivals { cheapest, planes } = self.rivals;
+        let Rivals { cheapest, planes, is_text } = self.rivals;
         let ceiling = match self.level {
+            // Lines of equal length look like records to the lags, and hardly ever pay as such.
+            Level::Default if is_text && planes == PlaneCounts::Alike => return None,
             Level::Default => cheapest.checked_sub(SEARCH_PRICE.max(cheapest / PROMISED_SHARE))?,
             Level::Best => cheapest + cheapest / BEST_EXCESS_SHARE,
         };

@@ -192,7 +192,7 @@ impl Planner {
                 Some(_) => PlaneCounts::Distinct,
                 None => PlaneCounts::Alike,
             };
-            Rivals { cheapest: whole.min(planes_cost), planes }
+            Rivals { cheapest: whole.min(planes_cost), planes, is_text: histogram.is_text() }
         })
     }
 
@@ -221,7 +221,7 @@ impl Planner {
         let split = self.plane_finder.find(block, self.margin(block.len()), surveys);
         let rotation = split.map_or(Rotation::None, |(split, _)| split.rotation);
         let survey = surveys.get(rotation);
-        let mut histogram = survey.whole();
+        let mut histogram = with_kernels!(self.backend, counting: |_| survey.whole());
         let is_of_block = rotation == Rotation::None;
         let mut nested =
             split.map(|(split, cost)| Candidate { plan: Plan::Planes(split, survey), cost });
