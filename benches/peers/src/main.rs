@@ -1,11 +1,11 @@
 //! Measures huffstream beside other coders on every file of a folder.
 //!
 //! ```text
-//! cargo run --release -- FOLDER [--chart FILE.svg] [--files] [--only NAME,NAME]
+//! cargo run --release -- FOLDER [--chart FILE.svg] [--files] [--first BYTES] [--only NAME,NAME]
 //! ```
 //!
-//! `--files` adds a line for each file, and `--only` keeps the coders whose names contain one of
-//! the given words.
+//! `--files` adds a line for each file, `--first` cuts each file short, and `--only` keeps the
+//! coders whose names contain one of the given words.
 
 mod c_huffman;
 mod chart;
@@ -15,6 +15,7 @@ mod race;
 
 use std::error::Error;
 use std::fs;
+use std::num::NonZeroUsize;
 
 use race::{Entrant, Score};
 
@@ -23,6 +24,7 @@ struct Arguments {
     folder: String,
     chart: Option<String>,
     per_file: bool,
+    first: Option<usize>,
     only: Option<String>,
 }
 
@@ -33,6 +35,9 @@ impl Arguments {
         while let Some(word) = words.next() {
             match word.as_str() {
                 "--chart" => arguments.chart = Some(words.next()?),
+                "--first" => {
+                    arguments.first = Some(words.next()?.parse::<NonZeroUsize>().ok()?.get());
+                }
                 "--only" => arguments.only = Some(words.next()?),
                 "--files" => arguments.per_file = true,
                 _ => return None,
@@ -48,12 +53,14 @@ impl Arguments {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse()
-        .ok_or("usage: FOLDER [--chart FILE.svg] [--files] [--only NAME,NAME]")?;
+        .ok_or("usage: FOLDER [--chart FILE.svg] [--files] [--first BYTES] [--only NAME,NAME]")?;
     let mut files = Vec::new();
     for entry in fs::read_dir(&arguments.folder)? {
         let entry = entry?;
         if entry.metadata()?.is_file() && entry.metadata()?.len() > 0 {
-            files.push((entry.file_name().to_string_lossy().into_owned(), fs::read(entry.path())?));
+            let mut plain = fs::read(entry.path())?;
+            plain.truncate(arguments.first.unwrap_or(usize::MAX));
+            files.push((entry.file_name().to_string_lossy().into_owned(), plain));
         }
     }
     files.sort();
