@@ -124,7 +124,7 @@ impl Table {
 
 /// A table's bytes by length, and within a length by value.
 pub(in crate::huffman) struct Sorted {
-    /// A window fits after each.
+    /// The padding lets a window start at any of them.
     symbols: [u8; 256 + CHUNK],
     /// Length `n` has `symbols[starts[n]..starts[n + 1]]`.
     starts: [usize; MAX_LENGTH + 2],
@@ -167,7 +167,7 @@ impl Sorted {
         }
     }
 
-    /// The bytes from the `skip`-th of this length on.
+    /// The bytes of this length after the first `skip`, and whatever follows them.
     pub(in crate::huffman) fn window(&self, length: usize, skip: usize) -> &Window {
         window(&self.symbols, self.starts[length] + skip)
     }
@@ -207,7 +207,7 @@ fn put_gamma(packer: &mut Packer<'_, Msb>, value: usize) {
     packer.put(value as u64, 2 * value.ilog2() + 1);
 }
 
-/// Gives a number past any run's length for more than eight zeros.
+/// Reads an Elias gamma. Gives a number past any run's length for more than eight zeros.
 #[inline(always)]
 fn take_gamma(unpacker: &mut Unpacker<'_, Msb>) -> usize {
     unpacker.refill();
@@ -217,7 +217,7 @@ fn take_gamma(unpacker: &mut Unpacker<'_, Msb>) -> usize {
     }
 }
 
-/// Gives a number past any step for 32 zeros or more.
+/// Reads a Rice code. Gives a number past any step for 32 zeros or more.
 #[inline(always)]
 fn take_rice(unpacker: &mut Unpacker<'_, Msb>, rice: u32) -> u32 {
     // Most steps are short, and a refill for each would lengthen the wait from one to the next.
@@ -231,6 +231,7 @@ fn take_rice(unpacker: &mut Unpacker<'_, Msb>, rice: u32) -> u32 {
     (high << rice) + low
 }
 
+/// Numbers the steps 0, -1, 1, -2 and so on as 0, 1, 2, 3.
 fn zigzag(step: i8) -> u8 {
     (step << 1 ^ step >> 7) as u8
 }

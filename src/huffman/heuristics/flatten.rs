@@ -1,14 +1,16 @@
 //! Code lengths that give up a few bytes for a tree with fewer forks.
 //!
-//! A fork costs more time than anything else that happens to a symbol. So this cuts the ranked
-//! bytes into groups of 2^k first, and builds the Huffman tree over the groups.
+//! A fork costs more time than anything else that happens to a symbol. So this sorts the bytes by
+//! count, cuts that list into groups of 2^k, and builds the Huffman tree over the groups. The bytes of
+//! a group all get one length, and need no forks to tell them apart.
 
 use super::histogram::{entropy, floor_log2};
 use crate::code::{Ranking, ascending_lengths};
 use crate::huffman::format::table::MAX_LENGTH;
 use crate::huffman::kernels::MAX_WIDTH;
 
-/// A symbol passing one fork is worth 2^-this bits.
+/// The time for one symbol to pass one fork is worth 1 / 2^`FORK_PRICE` bits. Doubling that saves
+/// only 3% more forks, and adds a third to what flattening costs in size.
 const FORK_PRICE: u32 = 5;
 
 /// The flat code may cost one part in this many more than the optimal one. It usually costs half
@@ -18,11 +20,11 @@ const TOLERANCE: u32 = 100;
 /// The same against the entropy, which the optimal code for text itself misses by about 0.7%.
 const ENTROPY_TOLERANCE: u32 = 60;
 
-/// Shares of the code space are in units of 2^-this.
+/// The bits after the binary point in shares and prices.
 const SCALE: u32 = 22;
 
-/// What a group costs however few symbols reach it, in those units: as much as one more fork for
-/// a hundredth of all symbols.
+/// The time to set up a group, however few symbols reach it: as much as one more fork for a
+/// hundredth of all symbols.
 const GROUP_PRICE: u32 = (1 << (SCALE - FORK_PRICE)) / 100;
 
 /// The bits that a group's width needs.
@@ -61,7 +63,7 @@ fn with_margin(bits: u32, share: u32) -> u32 {
     bits + bits / share
 }
 
-/// `None` if a length comes out too long.
+/// The length for each of the ascending `weights`, or `None` if one comes out too long.
 #[inline(always)]
 fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
     let (mut sums, mut total) = ([0; 257], 0);
@@ -71,7 +73,8 @@ fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
     }
     let widths = cheapest_cuts(&sums[..=weights.len()]);
 
-    // Each group is one number that sorts by weight: its weight, then 8 bits for its last symbol.
+    // A group is packed into one number, its weight above 8 bits for the index of its last symbol.
+    // Sorting the numbers then sorts the groups by weight.
     let (mut groups, mut count, mut end) = ([0_u32; 256], 0, weights.len());
     while end > 0 {
         let start = end - (1 << widths[end - 1]);
@@ -79,7 +82,7 @@ fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
         (count, end) = (count + 1, start);
     }
     groups[..count].sort_unstable();
-    // The sums have served, so their space takes the groups' weights.
+    // The sums are no longer needed, so their array is reused for the groups' weights.
     for (weight, group) in sums.iter_mut().zip(&groups[..count]) {
         *weight = group >> 8;
     }
@@ -105,10 +108,11 @@ fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
 fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
     /// Both lists start this far before the first symbol, so that no group falls off their front.
     const LEAD: usize = 1 << MAX_WIDTH;
+    /// The symbols that are priced at a time.
     const TILE: usize = 32;
     let len = (sums.len() - 1).min(256);
-    // With the shares adding up to ln 2, the charge for the whole code space is exactly one. The
-    // factor has 16 fraction bits, of which `LN_2` brings 8.
+    // The weights are scaled to add up to ln 2, which `group_price` relies on. The factor has 16
+    // fraction bits, of which `LN_2` brings 8.
     let factor = (LN_2 << (SCALE + 8)) / u64::from(sums[len]);
     let mut shares = [0; LEAD + 257];
     for (share, &sum) in shares[LEAD..].iter_mut().zip(sums) {
@@ -124,7 +128,7 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
         for (width, prices) in (0..).zip(&mut prices) {
             let bounds = shares[LEAD - (1 << width)..].iter().zip(&shares[LEAD..]);
             for (price, (start, end)) in prices.iter_mut().zip(bounds) {
-                // The low bits carry the width through the minimum.
+                // With the width in the low bits, the least price also tells which width won.
                 *price = group_price(end.saturating_sub(*start), width) << WIDTH_BITS | width;
             }
         }
@@ -133,7 +137,8 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
             let before: &[u32; LEAD] = totals[i..].first_chunk().expect("`i` is within the tile");
             let with = |width: usize| before[LEAD - (1 << width)] + prices[width][i % TILE];
             let mut best = (1..MAX_WIDTH).rev().map(with).fold(with(MAX_WIDTH), u32::min);
-            // The newest total comes last and from a register, since each step waits for it.
+            // A group of one needs the total from the step before, so it goes last. That shortens the
+            // chain of instructions from one step to the next.
             best = best.min(latest + prices[0][i]);
             latest = best >> WIDTH_BITS << WIDTH_BITS;
             (totals[LEAD + i], *last_width) = (latest, (best - latest) as u8);
@@ -144,8 +149,10 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
 
 /// The price of a group of 2^`width` symbols that make up `share` of the block.
 ///
-/// It is priced by itself, at the depth that suits it best, with a charge for the code space that
-/// it takes: a Lagrangian relaxation of Kraft's inequality.
+/// A group's true depth depends on all the others. To price it alone, it is charged for its bits and
+/// also for the 2^-depth of the code space that it takes, and gets the depth at which the sum is
+/// least. With shares that add up to ln 2, those depths about fill the code space. This is a
+/// Lagrangian relaxation of Kraft's inequality.
 #[inline(always)]
 fn group_price(share: u32, width: u32) -> u32 {
     let depth = (SCALE - 1 - floor_log2(share)).max(1);

@@ -6,13 +6,14 @@ use crate::Backend;
 use crate::huffman::format::table::Table;
 use crate::huffman::kernels::{ByteSet, Kernels, with_kernels};
 
-/// The fraction bits of [`log2`].
+/// The bits after the binary point in the result of [`log2`].
 const PRECISION: u32 = 8;
 
 /// The fraction bits of an `f32`.
 const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
 
-/// With this many byte values in a sample, coding the rest too is cheaper than looking for them.
+/// If a sample has this many byte values, all 256 get a code word. That costs few bits, and saves the
+/// search for those that it missed.
 const NEARLY_ALL: usize = 192;
 
 pub(in crate::huffman) struct Histogram {
@@ -105,9 +106,10 @@ impl Histogram {
         }
         if distinct < 2 {
             // A run, which is stored as its one byte.
-            return 8;
+            return u8::BITS as usize;
         }
-        // A byte that fills over half of the block still costs a whole bit each time.
+        // A byte that fills over half of the block still costs a whole bit each time. So telling it
+        // from the others costs one bit for each byte, in place of that choice's entropy.
         let others = counted - top;
         if others < top {
             fixed_point -= top * (whole - log2(top)) + others * (whole - log2(others));
@@ -131,7 +133,7 @@ impl Histogram {
         table_estimate(self.distinct())
     }
 
-    /// From a cost of the bytes that were counted to that of all.
+    /// Scales a cost of the bytes that were counted up to all that they stand for.
     #[inline(always)]
     fn scale(&self, bits: u32) -> usize {
         if !self.is_sample() {
@@ -187,6 +189,8 @@ fn linear_log2(number: u32) -> u32 {
     ((number as i32).max(1) as f32).to_bits() - 1_f32.to_bits()
 }
 
+/// Gives a count of one to each of `bytes` that has none.
+///
 /// The plain way tests each byte's count. This tests a chunk at a time against the set of bytes
 /// seen so far, and looks only at those outside it.
 #[inline(always)]

@@ -9,21 +9,21 @@ use crate::{Backend, Level, Planes};
 /// What a plane costs besides its table and code words, in bits: its kind and its padding.
 const PLANE_OVERHEAD: usize = 8 * 12;
 
-/// The time that a split takes, as the bits that are worth as much: for dealing out the bytes and
+/// The time that a split takes, as the bits that are worth as much: for separating the bytes and
 /// for a second survey.
 const SPLIT_PRICE: usize = 8 * 256;
 
 /// The same for each plane after the first, whose table both sides have to build.
 const PLANE_PRICE: usize = 8 * 64;
 
-/// Time is never priced above one part in this many of the block, so that short arrays still split.
+/// The price of time is at most the block's size divided by this, so that short arrays still split.
 const MAX_PRICE_SHARE: usize = 32;
 
-/// A block's counts under each rotation. Often only one is taken, so neither is zeroed beforehand.
+/// A block's counts under each rotation. Most blocks need only one, so each is zeroed on first use.
 pub(in crate::huffman) struct Surveys([Option<Survey>; 2]);
 
 impl Surveys {
-    // As a constant, it would be copied in full.
+    // A constant would be written out in full, all 17 KiB of it.
     #[inline(always)]
     pub(in crate::huffman) fn new() -> Self {
         Self(core::array::from_fn(|_| None))
@@ -39,7 +39,7 @@ pub(super) struct PlaneFinder {
     backend: Backend,
     level: Level,
     widths: Planes,
-    /// The better rotation when both were last tried, which takes a second survey.
+    /// The rotation that won when both were last tried. Remembering it saves a second survey.
     rotation: Option<Rotation>,
 }
 
@@ -52,8 +52,9 @@ impl PlaneFinder {
         self.rotation = None;
     }
 
-    /// Counts `block` into `surveys`. Gives the best split and its cost, if that is below the cost
-    /// with one table by `margin` and the price of its time. Without a split, the unrotated survey has been taken.
+    /// Counts `block` into `surveys`. Gives the best split and its cost, if it saves more than
+    /// `margin` and the price of its time over one table. If there is none, `surveys` has the counts
+    /// of the unrotated block.
     pub(super) fn find(
         &mut self,
         block: &[u8],

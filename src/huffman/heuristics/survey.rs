@@ -27,7 +27,8 @@ const HALF: usize = MAX_PLANES / 2;
 /// The places of this many words are worked out at a time, in a loop that vectorises.
 const BATCH: usize = 128;
 
-/// A lane's counts, and a cache line that keeps the lanes from lying 4 KiB apart.
+/// A lane's 256 counts, and a cache line of padding. Without it, counts would lie exactly 4 KiB
+/// apart, and a CPU takes such addresses for the same one at first.
 const LANE: usize = 256 + 16;
 
 /// How far into its stretch each half word lies, in 256ths. The sequence has no short period, so
@@ -130,8 +131,10 @@ impl Survey {
                 squares += (lane[byte] as i32).pow(2);
                 top = top.max(lane[byte] as i32);
             }
+            // This byte's term of the statistic is `LANES * squares / total - total`, of which chance
+            // accounts for `LANES - 1`.
             let excess = LANES * squares - total * (total + LANES - 1);
-            // This divides by `total`, rounded down to a power of two.
+            // A shift stands in for the division by `total`, and errs on the high side.
             statistic += excess >> floor_log2(total as u32);
         }
         let bits = u64::try_from(statistic).unwrap_or(0) * self.len as u64 / counted as u64;
@@ -144,8 +147,10 @@ impl Survey {
     /// Whether some lane is nearly half one byte, or more.
     #[inline(always)]
     pub(super) fn is_lopsided(&self) -> bool {
+        /// A sign byte splits about evenly between two values. This leaves room for chance.
+        const MIN_PERCENT: usize = 45;
         let top = self.lanes.as_flattened().iter().fold(0, |top, &count| top.max(count));
-        20 * top as usize >= 9 * self.counted[0]
+        100 * top as usize >= MIN_PERCENT * self.counted[0]
     }
 
     /// Adds the counts of the bytes that come next. Those so far must be a whole number of words.

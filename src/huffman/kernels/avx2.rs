@@ -34,8 +34,8 @@ impl Kernels for Avx2 {
         }
     }
 
-    /// Looks up each byte's entry in the set by its top five bits, and tests the bit that its low
-    /// three name.
+    /// The plain way tests `set[byte / 8] & 1 << (byte % 8)` for each byte. Here one shuffle fetches
+    /// the left operand for all bytes, and another the right.
     #[inline(always)]
     fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64 {
         // SAFETY: `self` proves the instructions.
@@ -51,8 +51,9 @@ impl Kernels for Avx2 {
         })
     }
 
-    /// A shuffle looks up 16 entries, so each row of the map takes one, and blends pick the right
-    /// row. A chunk of ASCII needs only half the rows.
+    /// The plain way indexes the map with each byte. A shuffle does that for a row of 16 entries,
+    /// so here every byte is looked up in every row, and blends pick the right one. A chunk of
+    /// ASCII needs only half the rows.
     #[inline(always)]
     fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk {
         let low = halves!(|i| self.look_up_128(window(map, 0), chunk[i]));
@@ -76,9 +77,9 @@ impl Kernels for Avx2 {
         })
     }
 
-    /// The plain way appends each byte to one side or the other. Here one shuffle sorts 16 bytes so
-    /// that their zeros lead, and reversed they have their ones in the lead. Both are stored whole,
-    /// and the next store overwrites the excess.
+    /// The plain way appends each byte to one side or the other. Here one shuffle moves the zeros
+    /// among 16 bytes to the front and the ones to the back, and a reversal then has the ones at the
+    /// front. Each side gets all 16 bytes, and its next store overwrites those that do not belong.
     #[inline(always)]
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
         // SAFETY: `self` proves the instructions.
@@ -109,8 +110,8 @@ impl Kernels for Avx2 {
             halves!(|i| {
                 let places = self.merge_places(bits, i, &MERGE.back);
                 let zero_places = _mm256_xor_si256(places, self.splat(0xFF));
-                // Each window starts a lane early, so a load from a count has that count's byte
-                // at the start of its second lane.
+                // A wide window starts a lane early, so a load at the number of bytes taken has the
+                // next byte at the start of its second lane.
                 let taken = ones_before(u64::from_le_bytes(*bits), 2 * i + 1);
                 let zeros = self.load_half(window(zeros, 16 * (2 * i + 1) - taken));
                 _mm256_or_si256(
@@ -184,8 +185,8 @@ impl Kernels for Avx2 {
         }
     }
 
-    /// Keeps one byte of each pair and narrows the pairs. That works within lanes, so a permute then
-    /// puts the quarters in order.
+    /// The plain way copies every second byte. Here each 16 bits keep one of their bytes, and are
+    /// narrowed to 8. Narrowing works within lanes, so a permute then puts the quarters in order.
     #[inline(always)]
     fn unzip(self, chunks: [Self::Chunk; 2]) -> [Self::Chunk; 2] {
         // SAFETY: `self` proves the instructions.
@@ -277,8 +278,8 @@ impl Kernels for Avx2 {
         unsafe { halves!(|i| _mm256_shuffle_epi8(self.both_lanes(map), chunk[i])) }
     }
 
-    /// Adding the bytes 1, 2, 4 and 8 places back sums each 16-byte lane. Then every lane gets the
-    /// totals of the lanes before it.
+    /// The plain way keeps a running total. Here, adding the bytes 1, 2, 4 and 8 places back sums
+    /// each 16-byte lane. Then every lane gets the totals of the lanes before it.
     #[inline(always)]
     fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
         // SAFETY: `self` proves the instructions.

@@ -29,8 +29,8 @@ impl Kernels for Avx512 {
         unsafe { _mm512_storeu_si512(window.as_mut_ptr().cast(), chunk) }
     }
 
-    /// Looks up each byte's entry in the set by its top five bits, and tests the bit that its low
-    /// three name.
+    /// The plain way tests `set[byte / 8] & 1 << (byte % 8)` for each byte. Here one shuffle fetches
+    /// the left operand for all bytes, and another the right.
     #[inline(always)]
     fn outside(self, chunk: __m512i, set: &ByteSet) -> u64 {
         // SAFETY: `self` proves the instructions, and the type of `set` its 32 bytes.
@@ -43,7 +43,8 @@ impl Kernels for Avx512 {
         }
     }
 
-    /// A permute looks up 128 entries, and each byte's top bit picks between two of them.
+    /// The plain way indexes the map with each byte. A permute does that for 128 entries, so here
+    /// every byte is looked up in both halves, and its top bit picks one.
     #[inline(always)]
     fn translate(self, chunk: __m512i, map: &[u8; 256]) -> __m512i {
         let (a, b) = (self.load(window(map, 0)), self.load(window(map, 64)));
@@ -185,8 +186,9 @@ impl Kernels for Avx512 {
         }
     }
 
-    /// Adding the bytes 1, 2, 4 and 8 places back sums each 16-byte lane. The lanes' totals are then
-    /// summed in the same way, and each lane gets the total of those before it.
+    /// The plain way keeps a running total. Here, adding the bytes 1, 2, 4 and 8 places back sums
+    /// each 16-byte lane. The lanes' totals are then summed in the same way, and each lane gets the
+    /// total of those before it.
     #[inline(always)]
     fn prefix_sum(self, chunk: __m512i) -> __m512i {
         // SAFETY: `self` proves the instructions.

@@ -1,11 +1,14 @@
 //! The vector primitives, each on one chunk of 64 bytes.
 //!
+//! A *chunk* is 64 bytes in registers, a *window* is 64 bytes of memory, and a *lane* is 16 bytes of
+//! a chunk, which is as far as a byte shuffle reaches on most CPUs.
+//!
 //! A kernel only ever sees references to whole windows, so the loops that drive it are safe code,
 //! written once, and no length from a stream can steer it out of bounds. [`portable`] says what
 //! each primitive means; the other files are the same primitives in intrinsics.
 
-/// Evaluates `$lane` for each quarter of a chunk. A closure would not inherit the CPU features, and
-/// a loop might not be unrolled.
+/// Evaluates `$lane` for each of the four lanes of a chunk. A closure would not inherit the CPU
+/// features, and a loop might not be unrolled.
 #[allow(unused_macros, reason = "a target may have no vector back end")]
 macro_rules! lanes {
     (|$i:ident| $lane:expr) => {
@@ -26,7 +29,7 @@ mod tests;
 
 use crate::backend::Cpu;
 
-/// The bytes in a chunk, and the bits in the word that steers it.
+/// The bytes in a chunk. A `u64` has one bit for each.
 pub(super) const CHUNK: usize = 64;
 
 /// The widest field that [`Kernels::pack`] and [`Kernels::unpack`] handle.
@@ -41,7 +44,7 @@ pub(super) const LOOK_BACK: usize = 16;
 /// A window, and the [`LOOK_BACK`] bytes before it.
 pub(super) type WideWindow = [u8; LOOK_BACK + CHUNK];
 
-/// The bits that steer a chunk, as they lie in a stream: a little-endian `u64`.
+/// One bit for each byte of a chunk, as they lie in a stream: a little-endian `u64`.
 pub(super) type BitmapWord = [u8; CHUNK / 8];
 
 /// One bit for each byte value, lowest bit first.
@@ -56,17 +59,17 @@ pub(super) trait Kernels: Cpu {
 
     fn store(self, chunk: Self::Chunk, window: &mut Window);
 
-    /// Marks the bytes that are not in `set`.
+    /// Sets the bit of each byte that is not in `set`.
     fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64;
 
     /// Replaces each byte by its entry in `map`.
     fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk;
 
-    /// Marks the bytes that are `pivot` or more.
+    /// Sets the bit of each byte that is `pivot` or more.
     fn at_least(self, chunk: Self::Chunk, pivot: u8) -> u64;
 
-    /// Moves each byte, in order, to the window that its bit names. The rest of both windows is
-    /// left unspecified.
+    /// Copies the bytes whose bit is 0 to the front of `zeros`, and the others to the front of `ones`,
+    /// in order. The rest of both windows is left unspecified.
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window);
 
     /// The inverse of [`Self::partition`]: for each bit, the next byte of the side that it names.
@@ -82,14 +85,14 @@ pub(super) trait Kernels: Cpu {
     /// Reads 64 fields of `width` bits, and replaces each by its entry in `symbols`.
     fn unpack(self, fields: &Window, width: usize, symbols: &Window) -> Self::Chunk;
 
-    /// The even bytes and the odd bytes of 128.
+    /// Splits 128 bytes into those at even places and those at odd places.
     fn unzip(self, chunks: [Self::Chunk; 2]) -> [Self::Chunk; 2];
 
     /// The inverse of [`Self::unzip`].
     fn zip(self, even_and_odd: [Self::Chunk; 2]) -> [Self::Chunk; 2];
 
-    /// Deals `N` chunks of records of `N` bytes out to one chunk for each byte of a record. `N` is a
-    /// power of two.
+    /// Transposes 64 records of `N` bytes, so that chunk `i` has byte `i` of each. `N` is a power of
+    /// two. Each round of [`Self::unzip`] sorts the bytes by one more bit of their place in a record.
     #[inline(always)]
     fn unzip_all<const N: usize>(self, chunks: &mut [Self::Chunk; N]) {
         for _ in 0..N.ilog2() {
@@ -175,7 +178,7 @@ fn narrow(wide: &WideWindow) -> &Window {
     window(wide, LOOK_BACK)
 }
 
-/// The `N` bytes from `at`, by way of `spill` and padded with zeros if `bytes` ends sooner.
+/// The `N` bytes from `at`. If `bytes` ends sooner, they are copied to `spill` and padded with zeros.
 #[inline(always)]
 pub(super) fn padded<'a, const N: usize>(
     bytes: &'a [u8],

@@ -26,8 +26,8 @@ impl Kernels for Neon {
         }
     }
 
-    /// Looks up each byte's entry in the set by its top five bits, and tests the bit that its low
-    /// three name.
+    /// The plain way tests `set[byte / 8] & 1 << (byte % 8)` for each byte. Here one shuffle fetches
+    /// the left operand for all bytes, and another the right.
     #[inline(always)]
     fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64 {
         let set = uint8x16x2_t(self.load_lane(window(set, 0)), self.load_lane(window(set, 16)));
@@ -40,7 +40,8 @@ impl Kernels for Neon {
         })
     }
 
-    /// One instruction looks up 64 entries, and leaves alone the bytes that are out of its range.
+    /// The plain way indexes the map with each byte. One instruction does that for 64 entries and
+    /// leaves the bytes that are out of its range alone, so four of them cover the map.
     #[inline(always)]
     fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk {
         let mut translated = chunk;
@@ -64,9 +65,9 @@ impl Kernels for Neon {
         self.marks(unsafe { lanes!(|i| vcgeq_u8(chunk[i], vdupq_n_u8(pivot))) })
     }
 
-    /// The plain way appends each byte to one side or the other. Here one shuffle sorts 16 bytes so
-    /// that their zeros lead, and reversed they have their ones in the lead. Both are stored whole,
-    /// and the next store overwrites the excess.
+    /// The plain way appends each byte to one side or the other. Here one shuffle moves the zeros
+    /// among 16 bytes to the front and the ones to the back, and a reversal then has the ones at the
+    /// front. Each side gets all 16 bytes, and its next store overwrites those that do not belong.
     #[inline(always)]
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
         // SAFETY: `self` proves the instructions.
@@ -144,7 +145,8 @@ impl Kernels for Neon {
         let starts = self.load_lane(window(&FIELD_STARTS.0[width], 0));
         // SAFETY: `self` proves the instructions.
         unsafe {
-            // A shift by lane reads only the low byte of its count: the first field's start.
+            // A shift of 16 bits reads only the low byte of its count, which is where the first field
+            // of the pair starts.
             let down = vreinterpretq_s16_s8(vnegq_s8(vreinterpretq_s8_u8(vandq_u8(
                 starts,
                 vdupq_n_u8(15),
@@ -225,8 +227,8 @@ impl Kernels for Neon {
         unsafe { lanes!(|i| vqtbl1q_u8(self.load_lane(map), chunk[i])) }
     }
 
-    /// Adding the bytes 1, 2, 4 and 8 places back sums each register. Then each gets the last sum
-    /// of the one before.
+    /// The plain way keeps a running total. Here, adding the bytes 1, 2, 4 and 8 places back sums
+    /// each register. Then each gets the last sum of the one before.
     #[inline(always)]
     fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
         // SAFETY: `self` proves the instructions.

@@ -6,8 +6,8 @@ use super::{BitmapWord, ByteSet, CHUNK, Kernels, WideWindow, Window, narrow, win
 use crate::backend::Portable;
 use crate::bits::{Lsb, Packer, Unpacker};
 
-/// By eight steering bits: where each merged byte lies among eight zeros followed by eight ones,
-/// and how many ones that takes.
+/// For each byte of a bitmap: where its eight merged bytes come from, and how many of its bits are
+/// one. Sources 0 to 7 are the next bytes of the zero side, and 8 to 15 those of the one side.
 static MERGE_EIGHT: [([u8; 8], u8); 256] = {
     let (mut table, mut i) = ([([0; 8], 0); 256], 0);
     while i < 256 * 8 {

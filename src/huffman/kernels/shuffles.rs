@@ -1,4 +1,7 @@
 //! Index tables for the byte shuffles of the vector back ends.
+//!
+//! A shuffle fills each byte of a vector from the place that its index names, and gives zero for an
+//! index whose top bit is set. The *zeros* and *ones* of a chunk are its bytes whose bit is 0 or 1.
 
 #![allow(dead_code, reason = "each back end uses some of them, and a target may have none")]
 
@@ -23,8 +26,10 @@ macro_rules! table {
 }
 
 /// A partition of 16 bytes is one shuffle, which puts the zeros at the front in order, and the ones
-/// at the back in reverse order. The first eight bytes then supply both ends. These are their rows,
-/// with 0xFF in the eight places between.
+/// at the back in reverse order. The first eight bytes thus land at the two ends of the result, and
+/// the other eight in the gap between.
+///
+/// For each value of the first eight bits, this has the indices at both ends, and 0xFF in the gap.
 static PARTITION_ENDS: Aligned<[[u8; 16]; 256]> = table!(256, 16, |bits, i| {
     let zeros = 8 - bits.count_ones() as usize;
     match i {
@@ -34,19 +39,21 @@ static PARTITION_ENDS: Aligned<[[u8; 16]; 256]> = table!(256, 16, |bits, i| {
     }
 });
 
-/// What the second eight bytes put between those ends. A spare row comes first and last.
+/// For each value of the other eight bits, the indices that fill the gap. A spare row comes first and
+/// last, since [`partition_rows`] reads past both ends of a row.
 static PARTITION_MIDDLES: Aligned<[[u8; 8]; 258]> = table!(258, 8, |row, i| {
     let bits = (row + 255) % 256;
     8 + if i < 8 - bits.count_ones() as usize { nth_one(!bits, i) } else { nth_one(bits, 7 - i) }
 });
 
 /// Two rows whose minimum, byte by byte, is the shuffle that partitions 16-byte `lane` of a chunk.
-/// The middle is read from where it lines up with the gap. Its neighbours come along, but they are
-/// 8 or more, and so lose to the ends.
+///
+/// The second is 16 bytes of [`PARTITION_MIDDLES`], taken so that the wanted row lines up with the
+/// gap. The bytes around that row are 8 or more, and so lose to the indices at the ends.
 #[inline(always)]
 pub(super) fn partition_rows(bits: u64, lane: usize) -> [&'static [u8; 16]; 2] {
     let bits = (bits >> (16 * lane)) as usize;
-    // Counting the ones of the row's offset, and not of the byte, saves extracting both.
+    // This offset is the first eight bits times 16. It has as many ones as they do.
     let ends = bits << 4 & 0xFF0;
     let middle = 8 * (bits >> 8 & 0xFF) + ends.count_ones() as usize;
     [
@@ -101,30 +108,30 @@ pub(super) static MERGE: MergeTables = MergeTables {
     },
 };
 
-/// By field width: gathers the `width` low bytes of each 64-bit lane.
+/// By field width: gathers the `width` low bytes of each 64 bits, which hold eight packed fields.
 pub(super) static GATHER_FIELDS: Aligned<[Window; MAX_WIDTH + 1]> =
     table!(MAX_WIDTH + 1, CHUNK, |width, i| match width {
         0 => 0,
         _ => i / width * 8 + i % width,
     });
 
-/// By field width: gives each 16-bit lane the two bytes that hold its pair of fields.
+/// By field width: gives each 16 bits the two bytes that hold its pair of fields.
 pub(super) static SPREAD_PAIRS: Aligned<[Window; MAX_WIDTH + 1]> =
     table!(MAX_WIDTH + 1, CHUNK, |width, i| i / 2 * 2 * width / 8 + i % 2);
 
-/// By field width: the bit at which each field starts in its 64-bit lane after [`SPREAD_PAIRS`].
+/// By field width: the bit at which each field starts within its 64 bits after [`SPREAD_PAIRS`].
 /// A pair always ends within its 16 bits.
 pub(super) static FIELD_STARTS: Aligned<[Window; MAX_WIDTH + 1]> =
     table!(MAX_WIDTH + 1, CHUNK, |width, i| i % 8 / 2 * 16 + i / 2 * 2 * width % 8 + i % 2 * width);
 
-/// By field width: the 16-bit factors that move each pair to the top of its lane, which stand in
-/// for the shift by lane that AVX2 lacks.
+/// By field width: the powers of two that move each pair of fields to the top of its 16 bits. AVX2
+/// cannot shift each 16 bits by its own count, but it can multiply them.
 pub(super) static RAISE_PAIRS: Aligned<[[u8; 16]; MAX_WIDTH + 1]> =
     table!(MAX_WIDTH + 1, 16, |width, i| {
         1_usize << (16 - 2 * width - i / 2 * 2 * width % 8) >> (i % 2 * 8)
     });
 
-/// The even places of 128, and the odd ones.
+/// The indices of the even bytes among 128, and those of the odd ones.
 pub(super) static UNZIP: Aligned<[Window; 2]> = table!(2, CHUNK, |odd, i| 2 * i + odd);
 
 /// The inverse of [`UNZIP`].
@@ -143,7 +150,7 @@ const fn nth_one(mut bits: usize, mut n: usize) -> u32 {
     bits.trailing_zeros() % 8
 }
 
-/// For place `i` of a merge: the index among the ones, or the complement of that among the zeros.
+/// For byte `i` of a merge: its index among the ones, or the complement of that among the zeros.
 const fn place_from_front(bits: usize, i: usize) -> usize {
     let ones_before = (bits & ((1 << i) - 1)).count_ones() as usize;
     if bits >> i & 1 == 1 { ones_before } else { !(i - ones_before) }

@@ -36,8 +36,8 @@ impl Kernels for Simd128 {
         lanes!(|i| store_lane(chunk[i], window_mut(window, 16 * i)));
     }
 
-    /// Looks up each byte's entry in the set by its top five bits, and tests the bit that its low
-    /// three name.
+    /// The plain way tests `set[byte / 8] & 1 << (byte % 8)` for each byte. Here one shuffle fetches
+    /// the left operand for all bytes, and another the right.
     #[inline(always)]
     fn outside(self, chunk: Self::Chunk, set: &ByteSet) -> u64 {
         top_bits(lanes!(|i| {
@@ -46,7 +46,8 @@ impl Kernels for Simd128 {
         }))
     }
 
-    /// A swizzle covers 16 entries. That pays for the 128 of ASCII, but not for all 256.
+    /// The plain way indexes the map with each byte. A swizzle does that for 16 entries at a time,
+    /// which is faster for the 128 of ASCII, but not for all 256.
     #[inline(always)]
     fn translate(self, chunk: Self::Chunk, map: &[u8; 256]) -> Self::Chunk {
         let [a, b, c, d] = chunk;
@@ -66,9 +67,9 @@ impl Kernels for Simd128 {
         top_bits(lanes!(|i| u8x16_ge(chunk[i], u8x16_splat(pivot))))
     }
 
-    /// The plain way appends each byte to one side or the other. Here one shuffle sorts 16 bytes so
-    /// that their zeros lead, and reversed they have their ones in the lead. Both are stored whole,
-    /// and the next store overwrites the excess.
+    /// The plain way appends each byte to one side or the other. Here one shuffle moves the zeros
+    /// among 16 bytes to the front and the ones to the back, and a reversal then has the ones at the
+    /// front. Each side gets all 16 bytes, and its next store overwrites those that do not belong.
     #[inline(always)]
     fn partition(self, chunk: Self::Chunk, bits: u64, zeros: &mut Window, ones: &mut Window) {
         let sides = lanes!(|i| {
@@ -199,8 +200,8 @@ impl Kernels for Simd128 {
         lanes!(|i| look_up(map, chunk[i]))
     }
 
-    /// Adding the bytes 1, 2, 4 and 8 places back sums each vector. Then each gets the last sum of
-    /// the one before.
+    /// The plain way keeps a running total. Here, adding the bytes 1, 2, 4 and 8 places back sums
+    /// each vector. Then each gets the last sum of the one before.
     #[inline(always)]
     fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
         let zero = u8x16_splat(0);

@@ -58,7 +58,7 @@ impl Fork<'_> {
 }
 
 impl<'b> Walk<'_, 'b> {
-    /// [`Self::node`] for the root, whose `out` is the caller's and has no room to overrun.
+    /// [`Self::node`] for the root, whose `out` is the caller's slice, with no space around it.
     #[inline(always)]
     fn root<K: Kernels>(
         &mut self,
@@ -72,8 +72,8 @@ impl<'b> Walk<'_, 'b> {
             NodeKind::Fork { zero_side } => zero_side,
         };
         let fork = self.fork(kernels, zero_side, len)?;
-        // The children are shorter than the root, so `out` can usually still be their spare buffer.
-        // That halves the working space, which has to be zeroed and takes up cache.
+        // Decoding a child takes a second buffer. The children are shorter than the root, so `out`
+        // can usually serve as that. This halves the working space, which has to be zeroed.
         let sides_len = START + buffer_len(len);
         let spare_len = START + buffer_len(fork.lens[1].max(fork.middle()));
         let to_aligned = out.as_ptr().addr().wrapping_neg() % CHUNK;
@@ -87,7 +87,8 @@ impl<'b> Walk<'_, 'b> {
 
     /// Decodes the `len` symbols of the subtree at `node` into the working buffer `out`.
     ///
-    /// The children go to `sides`, and theirs to `out`, which is free until the merge.
+    /// The two buffers swap roles at each level: the children are decoded into `sides`, and their
+    /// children into `out`, which is not needed until the merge.
     fn node<K: Kernels>(
         &mut self,
         kernels: K,
@@ -110,6 +111,7 @@ impl<'b> Walk<'_, 'b> {
         }
     }
 
+    /// Decodes the `len` symbols of a group into the front of `out`.
     #[inline(always)]
     fn group<K: Kernels>(
         &mut self,
@@ -125,6 +127,7 @@ impl<'b> Walk<'_, 'b> {
         Some(())
     }
 
+    /// Reads the bitmap of a fork that `len` symbols reach.
     #[inline(always)]
     fn fork<K: Kernels>(&mut self, kernels: K, zero_side: u8, len: usize) -> Option<Fork<'b>> {
         let bitmap = Bitmap::new(self.take(len)?, len);
@@ -132,6 +135,7 @@ impl<'b> Walk<'_, 'b> {
         Some(Fork { children: self.tree.children(zero_side), lens: [len - ones, ones], bitmap })
     }
 
+    /// Decodes both sides of `fork` into `sides`, one after the other.
     #[inline(always)]
     fn children<K: Kernels>(
         &mut self,
@@ -159,8 +163,8 @@ impl<'b> Walk<'_, 'b> {
         }
     }
 
-    /// Moves past whole bytes for `bits`. Returns all the input from their start, so that the
-    /// kernels can read on.
+    /// Moves past the bytes that hold the next `bits`. Returns all the input from their start, since
+    /// a kernel loads whole windows.
     #[inline(always)]
     fn take(&mut self, bits: usize) -> Option<&'b [u8]> {
         let start = self.coded;
@@ -195,13 +199,14 @@ impl<'a> Bitmap<'a> {
     }
 }
 
-/// What a fork's zero side yields.
+/// The symbols of a fork's zero side: one repeated, or those decoded into a buffer.
 #[derive(Clone, Copy)]
 enum Zeros<'a> {
     Leaf(u8),
     Decoded(&'a [u8]),
 }
 
+/// Fills `out` with the next symbol of `zeros` or `ones` for each bit of `bitmap`.
 #[inline(always)]
 fn merge<K: Kernels>(
     kernels: K,
@@ -236,6 +241,7 @@ fn merge_chunk<K: Kernels>(
     }
 }
 
+/// Fills `out` with the entries of `symbols` that `len` fields of `width` bits name.
 #[inline(always)]
 fn unpack<K: Kernels>(
     kernels: K,
@@ -249,7 +255,8 @@ fn unpack<K: Kernels>(
     let symbols = *symbols;
     let chunks = len.div_ceil(CHUNK);
     let mut whole = chunks.min(out.len() / CHUNK);
-    // Only the end of the payload or of the block leaves anything for the second loop.
+    // The first loop loads and stores whole windows. The second, slower one takes over where the
+    // payload or the block ends too soon for that.
     while whole > 0 && fields.len() < 8 * width * (whole - 1) + CHUNK {
         whole -= 1;
     }

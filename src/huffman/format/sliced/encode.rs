@@ -9,8 +9,8 @@ use crate::huffman::kernels::{
     CHUNK, Kernels, MAX_WIDTH, padded, vectorize, window_mut, with_kernels,
 };
 
-/// Returns the coded size, or `None` if `out` cannot hold it and a chunk more. The table has every
-/// byte of `plain`.
+/// Returns the coded size, or `None` unless `out` has room for that and one more chunk. The table
+/// must have every byte of `plain`.
 pub(in crate::huffman) fn encode(
     backend: Backend,
     table: &Table,
@@ -28,7 +28,7 @@ pub(in crate::huffman) fn encode(
     Some(walk.written)
 }
 
-/// Where a node finds its symbols. Ranking them on the way into the root saves a pass.
+/// Where a node finds the ranks of its symbols. The root looks them up as it goes, which saves a pass.
 trait Symbols: Copy {
     fn len(self) -> usize;
 
@@ -37,7 +37,7 @@ trait Symbols: Copy {
     -> K::Chunk;
 }
 
-/// The root's: a slice of plain bytes.
+/// The root's symbols are a slice of plain bytes.
 impl Symbols for &[u8] {
     #[inline(always)]
     fn len(self) -> usize {
@@ -54,7 +54,7 @@ impl Symbols for &[u8] {
     }
 }
 
-/// This many ranks, which the parent left at the front of the node's buffer.
+/// Any other node has this many ranks, which its parent left at the front of its buffer.
 #[derive(Clone, Copy)]
 struct Ranked(usize);
 
@@ -78,7 +78,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Writes the subtree at `node`, using up both buffers.
+    /// Writes the subtree at `node`. It overwrites both buffers.
     fn node<K: Kernels, S: Symbols>(
         &mut self,
         kernels: K,
@@ -114,8 +114,8 @@ impl Walk<'_> {
         self.node(kernels, one, Ranked(ones), spare, ranks)
     }
 
-    /// Writes a fork's bits. Moves the ranks from `pivot` up to `ones` and returns their number.
-    /// With `KEEP_ZEROS` the others close up in `ranks`.
+    /// Writes a fork's bitmap. Moves the ranks of `pivot` or more to `ones`, and returns their number.
+    /// With `KEEP_ZEROS` it moves the others to the front of `ranks`; a leaf has no use for them.
     #[inline(always)]
     fn partition<K: Kernels, const KEEP_ZEROS: bool>(
         &mut self,
@@ -139,12 +139,13 @@ impl Walk<'_> {
             ones = &mut ones[bits.count_ones() as usize..];
             kept += CHUNK as u32 - bits.count_ones();
         }
-        // Arbitrary ranks filled up the last chunk. They went behind the real ones on either side.
+        // The last chunk was filled up with arbitrary ranks. They lie behind the real ones on either
+        // side, so it is enough to clear their bits and leave them out of the count.
         words[words.len() - 1] = (bits & last_word_mask(len)).to_le_bytes();
         Some(room - ones.len() - (bits & !last_word_mask(len)).count_ones() as usize)
     }
 
-    /// Writes a group's fields.
+    /// Writes each symbol's index in a group whose lowest rank is `first`, as `width` bits.
     #[inline(always)]
     fn pack<K: Kernels>(
         &mut self,
@@ -172,7 +173,8 @@ impl Walk<'_> {
         Some(())
     }
 
-    /// Takes whole bytes of output for `bits`, and lends a chunk more for the kernels to overrun.
+    /// Takes the bytes of output that hold `bits`. The slice is a chunk longer, since a kernel stores
+    /// whole windows.
     #[inline(always)]
     fn claim(&mut self, bits: usize) -> Option<&mut [u8]> {
         let start = self.written;

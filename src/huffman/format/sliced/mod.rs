@@ -31,7 +31,8 @@ pub(in crate::huffman) use encode::encode;
 use crate::huffman::format::table::MAX_LENGTH;
 use crate::huffman::kernels::CHUNK;
 
-/// The symbols that pass through the tree together.
+/// The symbols that pass through the tree together. The format fixes it, so that the working buffers
+/// stay in the cache.
 const SLICE: usize = 32 << 10;
 
 /// The size of each of the two working buffers of a node with `len` symbols. Every level of the

@@ -21,14 +21,14 @@ pub(super) struct Node {
 pub(super) enum NodeKind {
     /// 2^`width` symbols. A group of one is a leaf, and always a fork's zero side.
     Group { width: u8 },
-    /// The children are neighbours in `nodes`.
+    /// `zero_side` is that child's index in `nodes`, and the one side follows it.
     Fork { zero_side: u8 },
 }
 
 pub(super) struct Tree {
     /// Level by level. Within a level the groups come first, narrowest first.
     nodes: [Node; 2 * MAX_GROUPS],
-    /// The symbols by rank: left to right in the tree. A window fits after each.
+    /// The symbols by rank: left to right in the tree. The padding lets a window start at any rank.
     symbols: [u8; 256 + CHUNK],
     symbol_count: usize,
 }
@@ -36,8 +36,8 @@ pub(super) struct Tree {
 impl Tree {
     #[inline(always)]
     pub(super) fn new(sorted: &Sorted) -> Self {
-        // The binary digits of a length's count are its groups. For each depth, `widths` has a bit
-        // for each width of group that stands there.
+        // The binary digits of a length's count are its groups: 11 bytes make groups of 8, 2 and 1.
+        // For each depth, `widths` has a bit for each width of group at that depth.
         let (mut counts, mut widths) = ([0; MAX_LENGTH + 1], [0_u8; MAX_LENGTH + 1]);
         for (length, count) in counts.iter_mut().enumerate() {
             *count = sorted.of_length(length).len();
@@ -52,7 +52,8 @@ impl Tree {
         let mut nodes = [Node { first: 0, kind: NodeKind::Group { width: 0 } }; 2 * MAX_GROUPS];
         let mut symbols = [0; 256 + CHUNK];
         let mut taken = [0; MAX_LENGTH + 1];
-        // `placed` nodes are filled in, and `promised` ones are the root or have a parent.
+        // The first `placed` nodes are filled in. The first `promised` are known to exist: the root,
+        // and two for each fork so far.
         let (mut rank, mut placed, mut promised) = (0, 0, 1);
         for (depth, mut widths) in widths.into_iter().enumerate() {
             let level_end = promised;
@@ -62,7 +63,7 @@ impl Tree {
             while widths != 0 {
                 let width = widths.trailing_zeros() as u8;
                 let (length, size) = (depth + usize::from(width), 1 << width);
-                // Wider groups of this length stand higher, so they have already taken theirs.
+                // Wider groups of this length are nearer the root, and have already taken their bytes.
                 *window_mut(&mut symbols, rank) = *sorted.window(length, taken[length]);
                 nodes[placed] = Node { first: rank as u8, kind: NodeKind::Group { width } };
                 (rank, placed, taken[length]) = (rank + size, placed + 1, taken[length] + size);
@@ -75,6 +76,7 @@ impl Tree {
             }
             placed = level_end;
         }
+        // A fork's first rank is that of its zero side, which comes later in the list.
         for i in (0..placed).rev() {
             if let NodeKind::Fork { zero_side } = nodes[i].kind {
                 nodes[i].first = nodes[usize::from(zero_side)].first;
