@@ -38,7 +38,7 @@ pub fn compress_with_options(plain: &[u8], options: EncoderOptions) -> Vec<u8> {
 }
 
 /// Writes what [`compress`] returns to the front of `coded`, and returns its length. The rest of
-/// `coded` may be overwritten.
+/// `coded` may be overwritten. Besides that it needs only the space to code one block.
 ///
 /// ```
 /// let plain = b"abracadabra".repeat(100);

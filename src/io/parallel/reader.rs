@@ -15,6 +15,9 @@ use crate::{HuffmanReader, ParallelWriter};
 /// It gives the same bytes and the same errors in the same order. Its threads work as those of
 /// [`ParallelWriter`] do, and [`BufRead`] lends out their buffers without a copy.
 ///
+/// Starting the threads takes a millisecond or two, which a Huffman input of a few mebibytes may not
+/// win back.
+///
 /// # Sources that block
 ///
 /// It calls `read` on `R` only from the caller's thread, and only after it has handed out every
