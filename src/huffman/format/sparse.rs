@@ -9,6 +9,9 @@ use crate::huffman::kernels::{
     BitmapWord, CHUNK, Kernels, Window, window, window_mut, with_kernels,
 };
 
+/// Where under one byte in this many is marked, most chunks have none: marks come in clusters.
+const THIN_SHARE: usize = 32;
+
 /// The bytes to write as a sparse plane.
 pub(in crate::huffman) enum Input<'a> {
     /// The caller's bytes, which take working space for a copy.
@@ -127,8 +130,14 @@ fn spread<K: Kernels>(
     plain: &mut [u8],
 ) {
     let (mut next, mut i) = (plain.len() - others, 0);
+    // Where chunks with nothing to merge are the rule, a test for them is well predicted.
+    let is_thin = THIN_SHARE * others < plain.len();
+    let needs_merge = |word: &BitmapWord| !is_thin || *word != [0; 8];
     while let Some(source) = plain[next..].first_chunk() {
-        let chunk = kernels.merge_repeated(&words[i], common, source);
+        let chunk = match needs_merge(&words[i]) {
+            true => kernels.merge_repeated(&words[i], common, source),
+            false => kernels.repeat(common),
+        };
         kernels.store(chunk, window_mut(plain, i * CHUNK));
         next += count_ones(&words[i]);
         i += 1;
@@ -138,7 +147,10 @@ fn spread<K: Kernels>(
     rest[0][..plain.len() - next].copy_from_slice(&plain[next..]);
     let mut rest = rest.as_flattened();
     for (i, word) in words.iter().enumerate().skip(i) {
-        let chunk = kernels.merge_repeated(word, common, window(rest, 0));
+        let chunk = match needs_merge(word) {
+            true => kernels.merge_repeated(word, common, window(rest, 0)),
+            false => kernels.repeat(common),
+        };
         kernels.store_clipped(chunk, plain, i * CHUNK);
         rest = &rest[count_ones(word)..];
     }

@@ -8,6 +8,9 @@ use super::transpose::TILE;
 use crate::buffer::Scratch;
 use crate::huffman::kernels::{CHUNK, Kernels, window, window_mut};
 
+/// The chunks of a plane whose carries are held at once.
+const STRIP: usize = 16;
+
 /// One plane for each byte of a record, in the record's order. Kernels may overrun each.
 pub(super) struct Grid<'a> {
     pub(super) geometry: Geometry,
@@ -151,26 +154,34 @@ impl Numbers<'_> {
         }
     }
 
-    /// Adds to each number all those before it, from the one that was seeded on.
+    /// Adds to each number `start` and all those before it.
     ///
     /// The sums of a plane need only its own bytes and the carries into it. Each sum, less what was
-    /// added last, is the sum before, and those three tell the carry into the next plane.
+    /// added last, is the sum before, and those three tell the carry into the next plane. The planes
+    /// take turns a strip at a time, so that no chunk waits for a carry.
     #[inline(always)]
-    pub(super) fn prefix_sum<K: Kernels>(&mut self, kernels: K) {
-        let places = self.chunks(0);
-        let (bytes, starts) = (&mut *self.bytes, &self.starts[..self.size]);
-        for at in places {
-            let mut carry = kernels.repeat(0);
-            for (i, &start) in starts.iter().enumerate() {
-                let [before, chunk @ ..] = window_mut::<{ CHUNK + 1 }>(bytes, start + at - 1);
-                let terms = kernels.load(chunk);
-                let added = kernels.subtract(terms, carry);
-                let sums = kernels.add(kernels.prefix_sum(added), kernels.repeat(*before));
-                kernels.store(sums, chunk);
-                if i + 1 == starts.len() {
-                    break;
+    pub(super) fn prefix_sum<K: Kernels>(&mut self, kernels: K, start: u64) {
+        let (mut totals, chunks) = (start.to_le_bytes(), self.len.div_ceil(CHUNK));
+        for first in (0..chunks).step_by(STRIP) {
+            let mut carries = [kernels.repeat(0); STRIP];
+            for (significance, total) in totals[..self.size].iter_mut().enumerate() {
+                let plane = self.bytes[self.starts[significance]..].as_chunks_mut().0;
+                let strip = plane[first..chunks].iter_mut().zip(&mut carries);
+                let is_top = significance + 1 == self.size;
+                let mut before = *total;
+                for (chunk, carry) in strip {
+                    let terms = kernels.load(chunk);
+                    let added = kernels.subtract(terms, *carry);
+                    let own_sums = kernels.prefix_sum(added);
+                    let sums = kernels.add(own_sums, kernels.repeat(before));
+                    kernels.store(own_sums, chunk);
+                    before = before.wrapping_add(chunk[CHUNK - 1]);
+                    kernels.store(sums, chunk);
+                    if !is_top {
+                        *carry = carry_of(kernels, kernels.subtract(sums, added), terms, sums);
+                    }
                 }
-                carry = carry_of(kernels, kernels.subtract(sums, added), terms, sums);
+                *total = before;
             }
         }
     }

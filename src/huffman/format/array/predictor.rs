@@ -130,8 +130,7 @@ impl Predictor {
             numbers.combine(kernels, Add, Earlier(lag), numbers.chunks(lag));
         }
         for i in (0..self.along).rev() {
-            numbers.seed(if i == 0 { self.base } else { 0 });
-            numbers.prefix_sum(kernels);
+            numbers.prefix_sum(kernels, if i == 0 { self.base } else { 0 });
         }
         if self.along == 0 && self.base != 0 {
             numbers.combine(kernels, Add, Constant(self.base), numbers.chunks(0));

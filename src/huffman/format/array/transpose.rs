@@ -26,12 +26,14 @@ pub(super) fn split(backend: Backend, records: &[u8], grid: &mut Grid<'_>, tiles
         };
         let (mut from, mut to) = two_tiles(record, tiles);
         for (i, tile) in records[done * record..].chunks(TILE * record).enumerate() {
-            from.as_flattened_mut()[..tile.len()].copy_from_slice(tile);
-            for _ in 0..TILE.ilog2() {
-                let (low, high) = from.split_at(record);
-                for ((low, high), to) in low.iter().zip(high).zip(to.as_chunks_mut().0) {
-                    store_pair(kernels, kernels.zip([kernels.load(low), kernels.load(high)]), to);
-                }
+            if tile.len() == TILE * record {
+                zip_halves(kernels, tile.as_chunks().0, from);
+            } else {
+                to.as_flattened_mut()[..tile.len()].copy_from_slice(tile);
+                zip_halves(kernels, to, from);
+            }
+            for _ in 1..TILE.ilog2() {
+                zip_halves(kernels, from, to);
                 (from, to) = (to, from);
             }
             for (byte, part) in from.as_flattened().as_chunks::<TILE>().0.iter().enumerate() {
@@ -58,16 +60,16 @@ pub(super) fn join(backend: Backend, grid: &Grid<'_>, records: &mut [u8], tiles:
             for (byte, part) in from.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
                 *part = *window::<TILE>(grid.bytes, grid.start(byte) + done + i * TILE);
             }
-            for _ in 0..TILE.ilog2() {
-                let (low, high) = to.split_at_mut(record);
-                for ((low, high), [a, b]) in low.iter_mut().zip(high).zip(from.as_chunks().0) {
-                    let [even, odd] = kernels.unzip([kernels.load(a), kernels.load(b)]);
-                    kernels.store(even, low);
-                    kernels.store(odd, high);
-                }
+            for _ in 1..TILE.ilog2() {
+                unzip_halves(kernels, from, to);
                 (from, to) = (to, from);
             }
-            tile.copy_from_slice(&from.as_flattened()[..tile.len()]);
+            if tile.len() == TILE * record {
+                unzip_halves(kernels, from, tile.as_chunks_mut().0);
+            } else {
+                unzip_halves(kernels, from, to);
+                tile.copy_from_slice(&to.as_flattened()[..tile.len()]);
+            }
         }
     });
 }
@@ -77,10 +79,26 @@ fn two_tiles(record: usize, scratch: &mut Scratch) -> (&mut [Window], &mut [Wind
     scratch.get(2 * TILE * record).as_chunks_mut().0.split_at_mut(2 * record)
 }
 
+/// Takes bytes from the two halves of `from` in turn.
 #[inline(always)]
-fn store_pair<K: Kernels>(kernels: K, chunks: [K::Chunk; 2], windows: &mut [Window; 2]) {
-    kernels.store(chunks[0], &mut windows[0]);
-    kernels.store(chunks[1], &mut windows[1]);
+fn zip_halves<K: Kernels>(kernels: K, from: &[Window], to: &mut [Window]) {
+    let (low, high) = from.split_at(from.len() / 2);
+    for ((low, high), [a, b]) in low.iter().zip(high).zip(to.as_chunks_mut().0) {
+        let [first, second] = kernels.zip([kernels.load(low), kernels.load(high)]);
+        kernels.store(first, a);
+        kernels.store(second, b);
+    }
+}
+
+/// The inverse of [`zip_halves`].
+#[inline(always)]
+fn unzip_halves<K: Kernels>(kernels: K, from: &[Window], to: &mut [Window]) {
+    let (low, high) = to.split_at_mut(from.len() / 2);
+    for ((low, high), [a, b]) in low.iter_mut().zip(high).zip(from.as_chunks().0) {
+        let [even, odd] = kernels.unzip([kernels.load(a), kernels.load(b)]);
+        kernels.store(even, low);
+        kernels.store(odd, high);
+    }
 }
 
 /// Splits as many whole chunks of records as there are, and gives the number of those records.

@@ -17,8 +17,9 @@ const PRECISION: u32 = 8;
 /// What a constant plane costs, in bits: its kind and its byte.
 const RUN_COST: usize = 16;
 
-/// What any other costs beyond its entropy: its kind, padding and the fixed part of its table.
-const PLANE_OVERHEAD: usize = 160;
+/// What any other costs beyond its entropy: its kind, padding and the fixed part of its table, and
+/// about twice as much again for the time that both sides take to build the table.
+const PLANE_OVERHEAD: usize = 512;
 
 /// And for each byte value in the sample, with some more for those that the sample misses.
 const VALUE_COST: usize = 5;

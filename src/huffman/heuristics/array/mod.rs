@@ -37,7 +37,7 @@ const JUMP_SHARE: usize = 8;
 const MIN_JUMP: usize = 48;
 
 /// At the default level, this many blocks in a row may take over the columns of the one before.
-const MAX_AGE: usize = 3;
+const MAX_AGE: usize = 6;
 
 /// A search of a short block sees little, so one that is this many times as long gets its own.
 const LONGER_FACTOR: usize = 3;

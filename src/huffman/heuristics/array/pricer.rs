@@ -27,6 +27,9 @@ const RECORDS_PER_RUN: usize = 64;
 /// Each pass over a column takes time on both sides, so it must save one part in this many.
 const PASS_SHARE: usize = 256;
 
+/// Scaling takes several times as long as such a pass.
+const SCALE_SHARE: usize = 40;
+
 /// A later shape must be cheaper by one part in this many. Less is as likely noise.
 const NOISE_SHARE: usize = 64;
 
@@ -48,8 +51,9 @@ pub(super) struct Pricer {
 struct Samples {
     /// The column as it is in the block.
     plain: Sample,
-    /// The same under the scale that is being tried.
-    tried: Sample,
+    /// The same under a divisor, and then under a step.
+    integers: Sample,
+    steps: Sample,
     /// The previous column in the same records, under its scale.
     previous: Sample,
     work: Vec<u64>,
@@ -147,7 +151,8 @@ impl Samples {
         before: &[Column],
         kept: Option<Column>,
     ) -> (Column, usize) {
-        let Self { plain, tried, previous, work } = self;
+        let Self { plain, integers, steps, previous, work } = self;
+        let element = frame.geometry.element;
         // With records of its own for each column, a wide shape's price rests on as many places
         // as a narrow one's.
         let (column, frame) =
@@ -155,9 +160,15 @@ impl Samples {
         if let Some(Column { scale, .. }) = before.last()
             && kept.is_none_or(|kept| kept.predictor.previous_column)
         {
-            plain.take(block, frame, column - 1);
-            previous.convert(plain, frame, scale.divisor, work);
-            previous.divide(frame, scale.step);
+            previous.take(block, frame, column - 1);
+            if let Some(divisor) = scale.divisor {
+                plain.convert(previous, frame, divisor, work);
+                mem::swap(plain, previous);
+            }
+            if let Some(step) = scale.step {
+                plain.divide(previous, element, step);
+                mem::swap(plain, previous);
+            }
         }
         plain.take(block, frame, column);
         let divisors = match kept {
@@ -167,22 +178,47 @@ impl Samples {
                 [Some(None), first.map(Some), second.map(Some)]
             }
         };
+        let kept_predictor = kept.map(|kept| kept.predictor);
         let mut best = (Column::default(), usize::MAX);
         for divisor in divisors.into_iter().flatten() {
-            let side_cost = tried.convert(plain, frame, divisor, work);
-            let scale = Scale { divisor, step: scales::step(tried, frame) };
-            tried.divide(frame, scale.step);
-            let mut trial = Trial {
-                sample: tried,
-                previous,
-                frame,
-                work,
-                best: Predictor::default(),
-                cost: usize::MAX,
+            let (whole, side_cost) = match divisor {
+                Some(divisor) => {
+                    let cost = integers.convert(plain, frame, divisor, work);
+                    (&*integers, cost)
+                }
+                None => (&*plain, 0),
             };
-            trial.run(column > 0, kept.map(|kept| Predictor { base: 0, ..kept.predictor }));
-            if trial.cost + side_cost < best.1 {
-                best = (Column { scale, predictor: trial.best }, trial.cost + side_cost);
+            let mut step = scales::step(whole, frame);
+            step = step.filter(|_| kept.is_none_or(|kept| kept.scale.step.is_some()));
+            let mut predictor = kept_predictor;
+            loop {
+                let sample = step.map_or(whole, |step| {
+                    steps.divide(whole, element, step);
+                    steps
+                });
+                let best_yet = Predictor::default();
+                let mut trial = Trial {
+                    sample,
+                    previous,
+                    frame,
+                    work,
+                    best: best_yet,
+                    cost: usize::MAX,
+                    unpredicted: usize::MAX,
+                };
+                trial.run(column > 0, predictor);
+                let (scale, mut cost) = (Scale { divisor, step }, trial.cost + side_cost);
+                if scale != Scale::default() {
+                    cost += cost / SCALE_SHARE;
+                }
+                if cost < best.1 {
+                    best = (Column { scale, predictor: trial.best }, cost);
+                }
+                // A plane's table finds a small step by itself, so the same is tried without.
+                if step.take().is_none() || kept.is_some() {
+                    break;
+                }
+                predictor = Some(trial.best);
             }
         }
         best
@@ -197,6 +233,8 @@ struct Trial<'a> {
     work: &'a mut Vec<u64>,
     best: Predictor,
     cost: usize,
+    /// The cost of the numbers as they are, if that was tried.
+    unpredicted: usize,
 }
 
 /// The predictors that [`Trial::run`] tries together, and whether each is worth trying.
@@ -208,14 +246,18 @@ impl Trial<'_> {
     #[inline(always)]
     fn run(&mut self, has_previous: bool, kept: Option<Predictor>) {
         /// Each stage suggests predictors that are near the best so far.
-        const STAGES: [fn(Predictor, &Trial<'_>, bool) -> Moves; 6] = [
+        const STAGES: [fn(Predictor, &Trial<'_>, bool) -> Moves; 7] = [
             |_, _, _| [(true, differences(1, 0)), (true, differences(2, 0)), SKIP],
-            |best, trial, _| match best.along {
+            |best, _, _| match best.along {
                 2 => [(true, differences(3, 0)), SKIP, SKIP],
-                _ => [Fold::None, Fold::Zigzag, Fold::Rotate].map(|fold| {
-                    let matters = fold == Fold::None || trial.frame.geometry.element.size > 1;
-                    (matters, Predictor { fold, ..Predictor::default() })
-                }),
+                _ => [(true, Predictor::default()), SKIP, SKIP],
+            },
+            |_, trial, _| {
+                // A fold saves at most a bit in each plane.
+                let (size, records) = (trial.frame.geometry.element.size, trial.frame.records);
+                let may_win = size > 1 && trial.unpredicted < trial.cost + (size - 1) * records;
+                let folded = |fold| Predictor { fold, ..Predictor::default() };
+                [(may_win, folded(Fold::Zigzag)), (may_win, folded(Fold::Rotate)), SKIP]
             },
             |best, trial, _| with_row(best, trial.frame.rows_above >= 1),
             |best, trial, _| with_row(best, trial.frame.rows_above >= 2 && best.across == 1),
@@ -235,7 +277,7 @@ impl Trial<'_> {
         ];
         for stage in &STAGES[..if kept.is_some() { 1 } else { STAGES.len() }] {
             let moves = match kept {
-                Some(kept) => [(true, kept), SKIP, SKIP],
+                Some(kept) => [(true, Predictor { base: 0, ..kept }), SKIP, SKIP],
                 None => stage(self.best, self, has_previous),
             };
             for (is_worth_trying, predictor) in moves {
@@ -271,6 +313,9 @@ impl Trial<'_> {
             + usize::from(predictor.previous_column)
             + usize::from(predictor.fold != Fold::None);
         let cost = bits + bits * passes / PASS_SHARE;
+        if passes == 0 {
+            self.unpredicted = cost;
+        }
         if cost < self.cost {
             (self.best, self.cost) = (predictor, cost);
         }

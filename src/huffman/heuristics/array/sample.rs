@@ -68,40 +68,39 @@ impl Sample {
         &self.numbers[age * frame.runs..][..frame.runs]
     }
 
-    /// Becomes `plain` under `divisor`. Gives the cost of the statuses and exceptions that this leaves.
+    /// Becomes the integers of the floats in `plain`. Gives the cost of the statuses and exceptions
+    /// that this leaves.
     #[inline(always)]
     pub(super) fn convert(
         &mut self,
         plain: &Self,
         frame: Frame,
-        divisor: Option<Divisor>,
+        divisor: Divisor,
         statuses: &mut Vec<u64>,
     ) -> usize {
         let element = frame.geometry.element;
-        self.numbers.clone_from(&plain.numbers);
-        self.first = plain.first;
-        let mut cost = 0;
-        if let Some(divisor) = divisor {
-            let decimal = Decimal::new(element, divisor);
-            self.first = decimal.split(plain.first).0;
-            statuses.resize(self.numbers.len(), 0);
-            for (number, status) in self.numbers.iter_mut().zip(&mut *statuses) {
-                let split = decimal.split(*number);
-                (*number, *status) = (split.0, split.1.into());
-            }
-            let exceptions = self.patch_exceptions(plain, frame, statuses);
-            cost = entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame)
-                + exceptions * frame.records / (PRICED * frame.runs) * element.bits() as usize;
+        let decimal = Decimal::new(element, divisor);
+        self.first = decimal.split(plain.first).0;
+        self.numbers.resize(plain.numbers.len(), 0);
+        let statuses = front(statuses, plain.numbers.len());
+        for ((number, status), &float) in
+            self.numbers.iter_mut().zip(&mut *statuses).zip(&plain.numbers)
+        {
+            let split = decimal.split(float);
+            (*number, *status) = (split.0, split.1.into());
         }
-        cost
+        let exceptions = self.patch_exceptions(plain, frame, statuses);
+        entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame)
+            + exceptions * frame.records / (PRICED * frame.runs) * element.bits() as usize
     }
 
+    /// Becomes the numbers of `whole` in units of `step`.
     #[inline(always)]
-    pub(super) fn divide(&mut self, frame: Frame, step: Option<Step>) {
-        let Some(step) = step else { return };
-        self.first = step.divide(frame.geometry.element, self.first);
-        for number in &mut self.numbers {
-            *number = step.divide(frame.geometry.element, *number);
+    pub(super) fn divide(&mut self, whole: &Self, element: Element, step: Step) {
+        self.first = step.divide(element, whole.first);
+        self.numbers.resize(whole.numbers.len(), 0);
+        for (number, &whole) in self.numbers.iter_mut().zip(&whole.numbers) {
+            *number = step.divide(element, whole);
         }
     }
 
@@ -133,10 +132,11 @@ impl Sample {
     ) -> &'a mut [u64] {
         let (along, across) = (usize::from(predictor.along), usize::from(predictor.across));
         let mut len = (across * RUN + PRICED + along) * frame.runs;
-        work.clear();
-        work.extend_from_slice(&self.numbers[..len]);
-        if predictor.previous_column {
-            subtract(work, &previous.numbers);
+        let work = front(work, len);
+        // Masking the previous column out takes no longer than a copy would.
+        let (others, mask) = if predictor.previous_column { (previous, !0) } else { (self, 0) };
+        for ((to, number), other) in work.iter_mut().zip(&self.numbers).zip(&others.numbers) {
+            *to = number.wrapping_sub(other & mask);
         }
         for i in 0..across + along {
             let lag = if i < across { RUN * frame.runs } else { frame.runs };
@@ -150,6 +150,13 @@ impl Sample {
         }
         &mut work[..len]
     }
+}
+
+/// The first `len` numbers of some working space, holding anything.
+#[inline(always)]
+fn front(space: &mut Vec<u64>, len: usize) -> &mut [u64] {
+    space.resize(space.len().max(len), 0);
+    &mut space[..len]
 }
 
 #[inline(always)]

@@ -253,7 +253,7 @@ impl Planner {
         nested: Option<Candidate<'a>>,
     ) -> Candidate<'a> {
         with_kernels!(self.backend, planning: |_| {
-            let stored = 8 * bytes.len() - self.margin(bytes.len());
+            let stored = (8 * bytes.len() - self.margin(bytes.len())).saturating_sub(self.table_price(role));
             let mut best = Candidate { plan: Plan::Stored, cost: stored };
             best.consider(nested);
             let Some(histogram) = histogram else { return best };
@@ -298,7 +298,10 @@ impl Planner {
         let (common, cost) = with_kernels!(self.backend, planning: |kernels| {
             sparse::price(kernels, bytes, histogram, one_in)
         })?;
-        Some(Candidate { plan: Plan::Sparse(common), cost: cost + cost / share })
+        Some(Candidate {
+            plan: Plan::Sparse(common),
+            cost: cost + cost / share + 2 * self.table_price(role),
+        })
     }
 
     #[inline(always)]
@@ -390,6 +393,12 @@ impl Planner {
         /// Just enough to cover the error of the estimates.
         const BEST_SHARE: usize = 2048;
         8 * len / if self.level == Level::Best { BEST_SHARE } else { DEFAULT_SHARE }
+    }
+
+    /// What the time to build a plane's table is worth, in bits. A block may have a hundred.
+    fn table_price(&self, role: Role) -> usize {
+        const DEFAULT_BITS: usize = 8 * 32;
+        if (self.level, role) == (Level::Default, Role::Plane) { DEFAULT_BITS } else { 0 }
     }
 
     /// The bits that a new table must promise to save.
