@@ -17,13 +17,18 @@ const MIN_INTERLEAVED: usize = 4096;
 const LENGTH_BYTES: usize = 3;
 /// How much longer than its message a range encoder's buffer has to be.
 const SLACK: usize = size_of::<u64>();
-/// A lane may grow by its share of the block divided by this, or else the block is stored. One
-/// lane can grow while the block as a whole shrinks, and this bounds the scratch memory.
-const GROWTH_DIVISOR: usize = 4;
+
+/// A lane may grow by its share of the block divided by this, or else the block is not range-coded.
+/// One lane can grow while the block as a whole shrinks, and this bounds the scratch memory. Only a
+/// model with contexts loses much on noise.
+fn growth_divisor(order: Order) -> usize {
+    if order == Order::Zero { 10 } else { 4 }
+}
 
 /// Codes a series of blocks with one adaptive model, which carries over from block to block.
 pub(crate) struct BlockCoder {
     model: ContextModel,
+    order: Order,
     /// Where the lanes write until their lengths are known.
     scratch: Scratch,
 }
@@ -31,7 +36,7 @@ pub(crate) struct BlockCoder {
 impl BlockCoder {
     /// Allocates nothing until the first block.
     pub(crate) fn new(order: Order, backend: Backend) -> Self {
-        Self { model: ContextModel::new(order, backend), scratch: Scratch::default() }
+        Self { model: ContextModel::new(order, backend), order, scratch: Scratch::default() }
     }
 
     pub(crate) fn free_scratch(&mut self) {
@@ -47,7 +52,7 @@ impl BlockCoder {
     /// and `out` is then untouched. The model is updated with all of `plain` either way.
     pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let lanes = lane_count(plain.len());
-        let room = (plain.len() + plain.len() / GROWTH_DIVISOR) / lanes + SLACK;
+        let room = (plain.len() + plain.len() / growth_divisor(self.order)) / lanes + SLACK;
         let mut buffers = self.scratch.get(lanes * room).chunks_exact_mut(room);
         let coders = array::from_fn(|_| (RangeEncoder::NEW, buffers.next().unwrap_or_default()));
         let Encoding(coders) = run(&mut self.model, plain, Encoding(coders));

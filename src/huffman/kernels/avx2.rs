@@ -278,24 +278,33 @@ impl Kernels for Avx2 {
         unsafe { halves!(|i| _mm256_shuffle_epi8(self.both_lanes(map), chunk[i])) }
     }
 
-    /// The plain way keeps a running total. Here, adding the bytes 1, 2, 4 and 8 places back sums
-    /// each 16-byte lane. Then every lane gets the totals of the lanes before it.
+    /// The plain way keeps a running total. Here, adding the bytes 1, 2 and 4 places back sums each
+    /// eight bytes, with shifts that leave the shuffle units free. Then the upper eight of each lane
+    /// get the total of the lower, and each lane gets the totals of the lanes before it.
     #[inline(always)]
-    fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
+    fn prefix_sum(self, chunk: Self::Chunk, total: &mut Self::Chunk) -> Self::Chunk {
+        /// The high bit of a shuffle's index gives zero.
+        const LOWER_TOTAL: [u8; 16] =
+            [128, 128, 128, 128, 128, 128, 128, 128, 7, 7, 7, 7, 7, 7, 7, 7];
+        let mut before = total[0];
         // SAFETY: `self` proves the instructions.
-        unsafe {
-            let [(low, low_total), (high, _)] = halves!(|i| {
-                let mut sums = _mm256_add_epi8(chunk[i], _mm256_slli_si256::<1>(chunk[i]));
-                sums = _mm256_add_epi8(sums, _mm256_slli_si256::<2>(sums));
-                sums = _mm256_add_epi8(sums, _mm256_slli_si256::<4>(sums));
-                sums = _mm256_add_epi8(sums, _mm256_slli_si256::<8>(sums));
-                let totals = _mm256_shuffle_epi8(sums, self.splat(15));
-                let swapped = _mm256_permute2x128_si256::<0x01>(totals, totals);
-                let before = _mm256_blend_epi32::<0xF0>(self.splat(0), swapped);
-                (_mm256_add_epi8(sums, before), _mm256_add_epi8(totals, swapped))
-            });
-            [low, _mm256_add_epi8(high, low_total)]
-        }
+        let sums = unsafe {
+            halves!(|i| {
+                let mut own = _mm256_add_epi8(chunk[i], _mm256_slli_epi64::<8>(chunk[i]));
+                own = _mm256_add_epi8(own, _mm256_slli_epi64::<16>(own));
+                own = _mm256_add_epi8(own, _mm256_slli_epi64::<32>(own));
+                own = _mm256_add_epi8(own, _mm256_shuffle_epi8(own, self.both_lanes(&LOWER_TOTAL)));
+                let totals = _mm256_shuffle_epi8(own, self.splat(15));
+                let lower = _mm256_permute2x128_si256::<0x08>(totals, totals);
+                let upper = _mm256_permute2x128_si256::<0x81>(totals, totals);
+                let sums = _mm256_add_epi8(_mm256_add_epi8(own, lower), before);
+                let both = _mm256_add_epi8(totals, _mm256_or_si256(lower, upper));
+                before = _mm256_add_epi8(before, both);
+                sums
+            })
+        };
+        *total = [before; 2];
+        sums
     }
 }
 

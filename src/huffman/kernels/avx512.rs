@@ -190,7 +190,7 @@ impl Kernels for Avx512 {
     /// each 16-byte lane. The lanes' totals are then summed in the same way, and each lane gets the
     /// total of those before it.
     #[inline(always)]
-    fn prefix_sum(self, chunk: __m512i) -> __m512i {
+    fn prefix_sum(self, chunk: __m512i, total: &mut __m512i) -> __m512i {
         // SAFETY: `self` proves the instructions.
         unsafe {
             let mut sums = _mm512_add_epi8(chunk, _mm512_bslli_epi128::<1>(chunk));
@@ -201,7 +201,10 @@ impl Kernels for Avx512 {
             let totals = _mm512_shuffle_epi8(sums, _mm512_set1_epi8(15));
             let one_back = _mm512_alignr_epi64::<6>(totals, zero);
             let two_back = _mm512_alignr_epi64::<4>(_mm512_add_epi8(totals, one_back), zero);
-            _mm512_add_epi8(_mm512_add_epi8(sums, one_back), two_back)
+            let own = _mm512_add_epi8(_mm512_add_epi8(sums, one_back), two_back);
+            let sums = _mm512_add_epi8(own, *total);
+            *total = _mm512_add_epi8(*total, _mm512_permutexvar_epi8(_mm512_set1_epi8(63), own));
+            sums
         }
     }
 }

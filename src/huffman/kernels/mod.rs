@@ -143,8 +143,9 @@ pub(super) trait Kernels: Cpu {
     /// Replaces each byte, which is under 16, by its entry in `map`.
     fn translate_nibbles(self, chunk: Self::Chunk, map: &[u8; 16]) -> Self::Chunk;
 
-    /// Adds to each byte all those before it, wrapping.
-    fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk;
+    /// Adds to each byte all those before it and `total`, wrapping. The bytes of `total` are all the
+    /// same, and become the last sum.
+    fn prefix_sum(self, chunk: Self::Chunk, total: &mut Self::Chunk) -> Self::Chunk;
 
     /// Stores as much of the chunk as `bytes[at..]` has room for.
     #[inline(always)]

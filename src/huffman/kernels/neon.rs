@@ -230,19 +230,21 @@ impl Kernels for Neon {
     /// The plain way keeps a running total. Here, adding the bytes 1, 2, 4 and 8 places back sums
     /// each register. Then each gets the last sum of the one before.
     #[inline(always)]
-    fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
+    fn prefix_sum(self, chunk: Self::Chunk, total: &mut Self::Chunk) -> Self::Chunk {
         // SAFETY: `self` proves the instructions.
         unsafe {
             let zero = vdupq_n_u8(0);
-            let mut sums = lanes!(|i| {
-                let mut sums = vaddq_u8(chunk[i], vextq_u8::<15>(zero, chunk[i]));
-                sums = vaddq_u8(sums, vextq_u8::<14>(zero, sums));
-                sums = vaddq_u8(sums, vextq_u8::<12>(zero, sums));
-                vaddq_u8(sums, vextq_u8::<8>(zero, sums))
+            let mut before = total[0];
+            let sums = lanes!(|i| {
+                let mut own = vaddq_u8(chunk[i], vextq_u8::<15>(zero, chunk[i]));
+                own = vaddq_u8(own, vextq_u8::<14>(zero, own));
+                own = vaddq_u8(own, vextq_u8::<12>(zero, own));
+                own = vaddq_u8(own, vextq_u8::<8>(zero, own));
+                let sums = vaddq_u8(own, before);
+                before = vaddq_u8(before, vdupq_laneq_u8::<15>(own));
+                sums
             });
-            for i in 1..4 {
-                sums[i] = vaddq_u8(sums[i], vdupq_laneq_u8::<15>(sums[i - 1]));
-            }
+            *total = [before; 4];
             sums
         }
     }

@@ -148,10 +148,13 @@ impl Kernels for Portable {
     }
 
     #[inline]
-    fn prefix_sum(self, mut chunk: Window) -> Window {
-        for i in 1..CHUNK {
-            chunk[i] = chunk[i].wrapping_add(chunk[i - 1]);
+    fn prefix_sum(self, mut chunk: Window, total: &mut Window) -> Window {
+        let mut sum = total[0];
+        for byte in &mut chunk {
+            sum = sum.wrapping_add(*byte);
+            *byte = sum;
         }
+        *total = [sum; CHUNK];
         chunk
     }
 }

@@ -203,17 +203,19 @@ impl Kernels for Simd128 {
     /// The plain way keeps a running total. Here, adding the bytes 1, 2, 4 and 8 places back sums
     /// each vector. Then each gets the last sum of the one before.
     #[inline(always)]
-    fn prefix_sum(self, chunk: Self::Chunk) -> Self::Chunk {
+    fn prefix_sum(self, chunk: Self::Chunk, total: &mut Self::Chunk) -> Self::Chunk {
         let zero = u8x16_splat(0);
-        let mut sums = lanes!(|i| {
-            let mut sums = u8x16_add(chunk[i], shuffle!(zero, chunk[i], |at| at + 15));
-            sums = u8x16_add(sums, shuffle!(zero, sums, |at| at + 14));
-            sums = u8x16_add(sums, shuffle!(zero, sums, |at| at + 12));
-            u8x16_add(sums, shuffle!(zero, sums, |at| at + 8))
+        let mut before = total[0];
+        let sums = lanes!(|i| {
+            let mut own = u8x16_add(chunk[i], shuffle!(zero, chunk[i], |at| at + 15));
+            own = u8x16_add(own, shuffle!(zero, own, |at| at + 14));
+            own = u8x16_add(own, shuffle!(zero, own, |at| at + 12));
+            own = u8x16_add(own, shuffle!(zero, own, |at| at + 8));
+            let sums = u8x16_add(own, before);
+            before = u8x16_add(before, shuffle!(own, own, |_at| 15));
+            sums
         });
-        for i in 1..4 {
-            sums[i] = u8x16_add(sums[i], shuffle!(sums[i - 1], sums[i - 1], |_at| 15));
-        }
+        *total = [before; 4];
         sums
     }
 }

@@ -82,8 +82,10 @@ fn sums<K: Kernels>(k: K, a: &Window, b: &Window, c: &Window) {
     let nibbles = a.map(|byte| byte % 16);
     let expected = nibbles.map(|nibble| b[usize::from(nibble)]);
     assert_eq!(bytes(k, k.translate_nibbles(k.load(&nibbles), window(b, 0))), expected);
-    let expected = from_fn(|i| a[..=i].iter().map(|&byte| u32::from(byte)).sum::<u32>() as u8);
-    assert_eq!(bytes(k, k.prefix_sum(x)), expected);
+    let expected = from_fn(|i| a[..=i].iter().fold(b[0], |sum, &byte| sum.wrapping_add(byte)));
+    let mut total = k.repeat(b[0]);
+    assert_eq!(bytes(k, k.prefix_sum(x, &mut total)), expected);
+    assert_eq!(bytes(k, total), [expected[CHUNK - 1]; CHUNK]);
 }
 
 proptest! {

@@ -61,11 +61,13 @@ impl Element {
     /// The number that starts at `at`.
     #[inline(always)]
     pub(in crate::huffman) fn load(self, bytes: &[u8], at: usize) -> u64 {
-        let word = match bytes.get(at..at + 8) {
-            Some(word) => *window(word, 0),
-            None => *padded(bytes, at, &mut None),
-        };
-        self.reorder(u64::from_le_bytes(word)) & self.mask()
+        self.of(padded(bytes, at, &mut None))
+    }
+
+    /// The number at the front of `word`.
+    #[inline(always)]
+    pub(in crate::huffman) fn of(self, word: &[u8; 8]) -> u64 {
+        self.reorder(u64::from_le_bytes(*word)) & self.mask()
     }
 
     /// Converts between a number and its bytes as a little-endian word, either way.

@@ -166,22 +166,19 @@ impl Numbers<'_> {
             let mut carries = [kernels.repeat(0); STRIP];
             for (significance, total) in totals[..self.size].iter_mut().enumerate() {
                 let plane = self.bytes[self.starts[significance]..].as_chunks_mut().0;
-                let strip = plane[first..chunks].iter_mut().zip(&mut carries);
+                let strip = &mut plane[first..chunks.min(first + STRIP)];
                 let is_top = significance + 1 == self.size;
-                let mut before = *total;
-                for (chunk, carry) in strip {
+                let mut running = kernels.repeat(*total);
+                for (chunk, carry) in strip.iter_mut().zip(&mut carries) {
                     let terms = kernels.load(chunk);
                     let added = kernels.subtract(terms, *carry);
-                    let own_sums = kernels.prefix_sum(added);
-                    let sums = kernels.add(own_sums, kernels.repeat(before));
-                    kernels.store(own_sums, chunk);
-                    before = before.wrapping_add(chunk[CHUNK - 1]);
+                    let sums = kernels.prefix_sum(added, &mut running);
                     kernels.store(sums, chunk);
                     if !is_top {
                         *carry = carry_of(kernels, kernels.subtract(sums, added), terms, sums);
                     }
                 }
-                *total = before;
+                *total = strip[strip.len() - 1][CHUNK - 1];
             }
         }
     }

@@ -32,16 +32,19 @@ pub(in crate::huffman) enum Fold {
 }
 
 impl Fold {
-    /// Folds one residual.
+    /// Takes `base` from each of `residuals`, and folds it. There is no branch, so that it vectorises.
     #[inline(always)]
-    pub(in crate::huffman) fn number(self, element: Element, residual: u64) -> u64 {
-        let sign = (residual >> (element.bits() - 1) & 1).wrapping_neg();
-        element.mask()
-            & match self {
-                Self::None => residual,
-                Self::Zigzag => residual << 1 ^ sign,
-                Self::Rotate => residual << 1 | sign & 1,
-            }
+    pub(in crate::huffman) fn numbers(self, element: Element, base: u64, residuals: &mut [u64]) {
+        let (shift, flipped) = match self {
+            Self::None => (0, 0),
+            Self::Zigzag => (1, u64::MAX),
+            Self::Rotate => (1, 1),
+        };
+        for residual in residuals {
+            let number = residual.wrapping_sub(base);
+            let sign = (number >> (element.bits() - 1) & 1).wrapping_neg();
+            *residual = (number << shift ^ sign & flipped) & element.mask();
+        }
     }
 }
 

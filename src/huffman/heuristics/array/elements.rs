@@ -130,6 +130,8 @@ fn difference_bits(block: &[u8], geometry: Geometry, starts: &[usize]) -> u32 {
             for i in 0..STRETCH {
                 let number = element.load(block, at + i * record);
                 bits += residual_bits(element, number, before);
+                // A sign that flips is not free, though.
+                bits += 2 * ((number ^ before) >> (element.bits() - 1)) as u32;
                 changed |= number ^ before;
                 changes += u32::from(number != before);
                 before = number;
@@ -137,7 +139,7 @@ fn difference_bits(block: &[u8], geometry: Geometry, starts: &[usize]) -> u32 {
         }
         // Low bits that never change go with the step. They count a little, or a reading that took
         // constant high bytes for low ones would seem as good as the right one.
-        bits = bits.saturating_sub(changes * changed.trailing_zeros() * 7 / 8);
+        bits = bits.saturating_sub(changes * changed.trailing_zeros() * 15 / 16);
     }
     bits
 }

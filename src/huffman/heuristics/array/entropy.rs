@@ -5,6 +5,7 @@
 //! `n G(n)` less the same for the count of each value, where `G` is close to the logarithm.
 
 use core::f64::consts::LN_2;
+use core::mem;
 
 use super::sample::Frame;
 
@@ -21,8 +22,8 @@ const RUN_COST: usize = 16;
 /// about twice as much again for the time that both sides take to build the table.
 const PLANE_OVERHEAD: usize = 512;
 
-/// And for each byte value in the sample, with some more for those that the sample misses.
-const VALUE_COST: usize = 5;
+/// And for each byte value in its table.
+const VALUE_COST: usize = 4;
 
 /// A plane may be made sparse if one byte in this many has the same value.
 const SPARSE_SHARE: usize = 4;
@@ -41,9 +42,21 @@ static WEIGHTS: [i32; MAX_SAMPLE + 1] = {
     weights
 };
 
+/// Working space, which is all zeros between uses.
+pub(super) struct Counts([[u32; 256]; 2]);
+
+impl Counts {
+    pub(super) const ZERO: Self = Self([[0; 256]; 2]);
+}
+
 /// About the bits that the planes of a column take, given the priced numbers of its `sample`.
 #[inline(always)]
-pub(super) fn of_planes(sample: &[u64], size: usize, frame: Frame) -> usize {
+pub(super) fn of_planes(
+    sample: &[u64],
+    size: usize,
+    frame: Frame,
+    Counts(counts): &mut Counts,
+) -> usize {
     let (any, all) = sample.iter().fold((0, !0), |(any, all), number| (any | number, all & number));
     let mut bits = 0;
     for shift in (0..size).map(|significance| 8 * significance) {
@@ -53,26 +66,34 @@ pub(super) fn of_planes(sample: &[u64], size: usize, frame: Frame) -> usize {
             continue;
         }
         // With two sets of counts, a common byte waits for its last increment half as often.
-        let mut counts = [[0_u16; 256]; 2];
         for pair in sample.as_chunks::<2>().0 {
             counts[0][usize::from((pair[0] >> shift) as u8)] += 1;
             counts[1][usize::from((pair[1] >> shift) as u8)] += 1;
         }
-        let ([counts, more], mut values, mut top) = (&mut counts, 0_u16, 0);
-        for (count, more) in counts.iter_mut().zip(more) {
-            *count += *more;
-            values += u16::from(*count > 0);
-            top = top.max(*count);
+        // All bytes lie between those two, so only that range is read and cleared for the next plane.
+        let range = usize::from(lowest) & !7..(usize::from(highest) | 7) + 1;
+        let (mut known, mut seen, mut lone, mut top) = (0, 0, 0, 0);
+        let [possible, more] = counts.each_mut().map(|counts| &mut counts[range.clone()]);
+        for ((count, more), byte) in possible.iter_mut().zip(more).zip(range.start as u32..) {
+            *count += mem::take(more);
+            seen += u32::from(*count > 0);
+            lone += u32::from(*count == 1);
+            top = top.max(*count << 8 | byte);
         }
-        let possible = &counts[lowest.into()..=highest.into()];
-        let mut entropy = entropy(possible.iter().map(|&count| count.into()), sample.len());
-        if SPARSE_SHARE * usize::from(top) > sample.len() {
-            let common =
-                possible.iter().position(|&count| count == top).unwrap_or(0) as u8 + lowest;
-            entropy = entropy.saturating_sub(run_gain(sample, shift, common, frame.runs));
+        for count in possible {
+            known += WEIGHTS[(mem::take(count) as usize).min(MAX_SAMPLE)];
+        }
+        let mut entropy = (WEIGHTS[sample.len()] - known).max(0) as u32;
+        // Even this estimator falls short where most values occur once. For evenly spread values, it
+        // misses about 1.4 bits a byte times the cube of the share that are lone.
+        let others = u64::from(sample.len() as u32 - (top >> 8)).max(1);
+        entropy += (((7 * u64::from(lone).pow(3)) << PRECISION) / (5 * others * others)) as u32;
+        if SPARSE_SHARE * (top >> 8) as usize > sample.len() {
+            entropy = entropy.saturating_sub(run_gain(sample, shift, top as u8, frame.runs));
         }
         let coded = (u64::from(entropy) * frame.records as u64 / sample.len() as u64) >> PRECISION;
-        let overhead = PLANE_OVERHEAD + VALUE_COST * usize::from(values);
+        // Each value that was seen once stands for about two more that were missed.
+        let overhead = PLANE_OVERHEAD + VALUE_COST * (seen + 2 * lone).min(256) as usize;
         bits += (coded as usize + overhead).min(8 * frame.records);
     }
     bits

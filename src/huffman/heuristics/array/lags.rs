@@ -24,8 +24,14 @@ const BYTES_PER_POINT: usize = 128;
 /// With this many, a mean cost is good to a tenth of a bit.
 const MAX_POINTS: usize = 512;
 
+/// With this many, it is good to a sixth of a bit.
+const GLANCED_POINTS: usize = 128;
+
 /// The unit of mean costs.
 const BIT: u32 = 64;
+
+/// Within one array, the costs of the lags seldom move this far against each other.
+const MAX_DRIFT: u32 = BIT / 2;
 
 /// A lag stands out if it is cheaper than the mean by one part in this many, and by the noise.
 const OUTSTANDING_SHARE: u32 = 20;
@@ -72,6 +78,7 @@ pub(super) fn scan<K: Kernels>(
 /// The costs of the lags from 1 to 64.
 pub(super) struct ShortLags {
     costs: [u16; CHUNK],
+    /// A power of two.
     points: usize,
 }
 
@@ -102,6 +109,24 @@ impl ShortLags {
         let mut lags = Self { costs: [0; CHUNK], points: 0 };
         while !lags.look_again(backend, block) {}
         lags
+    }
+
+    /// Scans `block` just enough for [`Self::is_like`].
+    pub(super) fn glance(backend: Backend, block: &[u8]) -> Self {
+        let mut lags = Self { costs: [0; CHUNK], points: 0 };
+        while !lags.look_again(backend, block) && lags.points < GLANCED_POINTS {}
+        lags
+    }
+
+    /// Whether the same lags are cheap in both, however cheap the bytes are on the whole.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let (mut sum, mut squares) = (0, 0);
+        for lag in 1..=CHUNK {
+            let change = self.cost(lag) as i32 - other.cost(lag) as i32;
+            (sum, squares) = (sum + change, squares + change * change);
+        }
+        let variance = squares / CHUNK as i32 - (sum / CHUNK as i32).pow(2);
+        variance < MAX_DRIFT.pow(2) as i32
     }
 
     /// Doubles the points, and tells whether there are now enough.
@@ -146,7 +171,7 @@ impl ShortLags {
     }
 
     fn cost(&self, lag: usize) -> u32 {
-        u32::from(self.costs[lag - 1]) * (BIT / 2) / self.points as u32
+        (u32::from(self.costs[lag - 1]) * (BIT / 2)) >> self.points.ilog2()
     }
 
     fn least_cost(&self) -> u32 {

@@ -7,8 +7,8 @@
 //! 3. [`pricer`] picks each column's scale and predictor on a [`sample`], and so prices a shape.
 //! 4. [`rows`] looks for a row length, once a record has shown that neighbours are alike.
 //!
-//! The shape is then kept from block to block, and only priced again, until the price jumps. That
-//! starts a new search, after [`boundary`] has cut the block where the bytes change.
+//! The shape is then kept from block to block, and only priced again, until the price jumps or the
+//! lags change. That starts a new search, after [`boundary`] has cut the block where the bytes change.
 
 mod boundary;
 mod elements;
@@ -24,6 +24,7 @@ use alloc::vec::Vec;
 
 use crate::huffman::format::array::{Column, Element, Geometry, MAX_RECORD};
 use crate::{Backend, ElementSize, EncoderOptions, Level, Planes, Shape};
+use lags::ShortLags;
 use pricer::Pricer;
 use search::Search;
 
@@ -31,10 +32,13 @@ use search::Search;
 const RATE_BYTES: u64 = 256;
 
 /// A block's rate has jumped if it is off that of the last by one part in this many.
-const JUMP_SHARE: usize = 8;
+const JUMP_SHARE: usize = 5;
 
 /// And by this many bits. The prices of nearly empty arrays are noisy.
 const MIN_JUMP: usize = 48;
+
+/// A price is seldom off by more than one part in this many.
+const DOUBT_SHARE: usize = 8;
 
 /// At the default level, this many blocks in a row may take over the columns of the one before.
 const MAX_AGE: usize = 6;
@@ -46,7 +50,7 @@ const LONGER_FACTOR: usize = 3;
 /// last, and an arithmetic stream finds the same arrays as a Huffman stream does.
 const FRESH_START: u64 = 1 << 20;
 
-/// An array must be cheaper than its rivals by one part in this many, which is about the error of
+/// An array must be cheaper than its rivals by one part in this many, which is the usual error of
 /// its price.
 const MARGIN_SHARE: usize = 64;
 
@@ -102,8 +106,8 @@ pub(in crate::huffman) struct ArrayFinder {
     kept: Option<Kept>,
     /// The rate of the last block, unless the next is to be searched anyway.
     rate: Option<usize>,
-    /// The length of the block that was last searched.
-    searched_len: usize,
+    /// The length and the lags of the block that was last searched in full.
+    searched: Option<(usize, ShortLags)>,
     /// The position and the length of the block that was last priced.
     priced: (u64, usize),
     /// What the cheapest rival costs on that block, if the pricer's plan beats it.
@@ -131,7 +135,7 @@ impl ArrayFinder {
             hint,
             kept: None,
             rate: None,
-            searched_len: 0,
+            searched: None,
             priced: (0, 0),
             to_beat: None,
             priced_to: 0,
@@ -191,7 +195,7 @@ impl ArrayFinder {
             return false;
         };
         let (now, rival) = (rate(cost, block), kept.rival_rate as u64 * block.len() as u64);
-        let holds = self.is_steady(now, block) && beats(now + now / JUMP_SHARE, kept.rival_rate);
+        let holds = self.is_steady(now, block) && beats(now + now / DOUBT_SHARE, kept.rival_rate);
         if holds {
             (self.kept, self.rate) = (Some(Kept { age: kept.age + 1, ..kept }), Some(now));
             self.priced = (position, block.len());
@@ -222,8 +226,8 @@ impl ArrayFinder {
         let search = Search { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
         if is_new {
             // A search that gives up at once is cheap enough for every block.
-            self.rate = search.run().map(|()| best_rate(&self.pricer));
-            self.searched_len = block.len();
+            self.searched = search.run().map(|lags| (block.len(), lags));
+            self.rate = self.searched.as_ref().map(|_| best_rate(&self.pricer));
         } else if self.kept.is_some() || self.hint.is_some() {
             if may_search {
                 search.check_elements();
@@ -231,7 +235,7 @@ impl ArrayFinder {
             self.rate = Some(best_rate(&self.pricer));
         }
         // An array that has paid so far gets the benefit of the doubt. Writing it will tell.
-        let doubt = if self.kept.is_some() { rivals.cheapest / JUMP_SHARE } else { 0 };
+        let doubt = if self.kept.is_some() { rivals.cheapest / DOUBT_SHARE } else { 0 };
         let plan = self.pricer.best().filter(|plan| beats(plan.cost, rivals.cheapest + doubt));
         self.kept = plan.map(|plan| Kept {
             shape: shape_of(plan.geometry, position),
@@ -245,8 +249,11 @@ impl ArrayFinder {
     /// Whether the last search still holds for a `block` whose rate is `now`.
     fn is_steady(&self, now: usize, block: &[u8]) -> bool {
         let is_near = |last: usize| now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE);
-        self.rate.is_some_and(is_near)
-            && (self.hint.is_some() || block.len() < LONGER_FACTOR * self.searched_len)
+        let is_like = |(len, lags): &(usize, ShortLags)| {
+            block.len() < LONGER_FACTOR * len
+                && lags.is_like(&ShortLags::glance(self.backend, block))
+        };
+        self.rate.is_some_and(is_near) && self.searched.as_ref().is_none_or(is_like)
     }
 }
 

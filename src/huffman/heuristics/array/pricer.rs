@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::mem;
 
-use super::entropy::{self, MAX_SAMPLE};
+use super::entropy::{self, Counts, MAX_SAMPLE};
 use super::rows::MIN_ROWS;
 use super::sample::{Frame, PRICED, RUN, Sample, middle};
 use super::{ArrayPlan, scales};
@@ -32,6 +32,9 @@ const SCALE_SHARE: usize = 40;
 
 /// A later shape must be cheaper by one part in this many. Less is as likely noise.
 const NOISE_SHARE: usize = 64;
+
+/// It must also save one part in this many for each further byte in its record.
+const PLANE_SHARE: usize = 640;
 
 /// What the geometry and the length of the scales take, in bits.
 const ARRAY_OVERHEAD: usize = 8 * 9;
@@ -86,7 +89,12 @@ impl Pricer {
         let Some(frame) = self.frame(block.len(), geometry) else { return };
         let to_beat = match &self.best {
             Some(best) if best.geometry == frame.geometry => return,
-            Some(best) => best.cost - best.cost / NOISE_SHARE,
+            Some(best) => {
+                // Each further plane takes time, and brings more luck into the price.
+                let weight = |geometry: Geometry| (PLANE_SHARE + geometry.record()) as u64;
+                let even = (best.cost as u64 * weight(best.geometry) / weight(geometry)) as usize;
+                even - even / NOISE_SHARE
+            }
             None => usize::MAX,
         };
         self.price(block, frame, false, to_beat);
@@ -106,11 +114,12 @@ impl Pricer {
         let Self { tried, samples, .. } = self;
         let (geometry, kept) = (frame.geometry, self.best.as_ref().filter(|_| keeps_columns));
         let mut cost = ARRAY_OVERHEAD + 8 * (block.len() - frame.records * geometry.record());
+        let mut counts = Counts::ZERO;
         tried.clear();
         with_kernels!(self.backend, searching: |_| {
             while tried.len() < geometry.columns && cost < to_beat {
                 let kept = kept.map(|plan| plan.columns[tried.len()]);
-                let (column, column_cost) = samples.choose(block, frame, tried, kept);
+                let (column, column_cost) = samples.choose(block, frame, tried, kept, &mut counts);
                 tried.push(column);
                 cost += column_cost;
             }
@@ -150,6 +159,7 @@ impl Samples {
         frame: Frame,
         before: &[Column],
         kept: Option<Column>,
+        counts: &mut Counts,
     ) -> (Column, usize) {
         let Self { plain, integers, steps, previous, work } = self;
         let element = frame.geometry.element;
@@ -162,7 +172,7 @@ impl Samples {
         {
             previous.take(block, frame, column - 1);
             if let Some(divisor) = scale.divisor {
-                plain.convert(previous, frame, divisor, work);
+                plain.convert(previous, frame, divisor, work, counts);
                 mem::swap(plain, previous);
             }
             if let Some(step) = scale.step {
@@ -183,7 +193,7 @@ impl Samples {
         for divisor in divisors.into_iter().flatten() {
             let (whole, side_cost) = match divisor {
                 Some(divisor) => {
-                    let cost = integers.convert(plain, frame, divisor, work);
+                    let cost = integers.convert(plain, frame, divisor, work, counts);
                     (&*integers, cost)
                 }
                 None => (&*plain, 0),
@@ -202,6 +212,7 @@ impl Samples {
                     previous,
                     frame,
                     work,
+                    counts,
                     best: best_yet,
                     cost: usize::MAX,
                     unpredicted: usize::MAX,
@@ -231,6 +242,7 @@ struct Trial<'a> {
     previous: &'a Sample,
     frame: Frame,
     work: &'a mut Vec<u64>,
+    counts: &'a mut Counts,
     best: Predictor,
     cost: usize,
     /// The cost of the numbers as they are, if that was tried.
@@ -305,10 +317,8 @@ impl Trial<'_> {
         if differences == 0 && predictor.fold == Fold::Zigzag {
             predictor.base = middle(element, residuals);
         }
-        for residual in &mut *residuals {
-            *residual = predictor.fold.number(element, residual.wrapping_sub(predictor.base));
-        }
-        let bits = entropy::of_planes(residuals, element.size, self.frame);
+        predictor.fold.numbers(element, predictor.base, residuals);
+        let bits = entropy::of_planes(residuals, element.size, self.frame, self.counts);
         let passes = differences
             + usize::from(predictor.previous_column)
             + usize::from(predictor.fold != Fold::None);

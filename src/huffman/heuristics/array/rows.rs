@@ -23,9 +23,9 @@ pub(super) const MIN_ROWS: usize = 4;
 pub(super) const FINALISTS: usize = 2;
 
 /// The points of each round, and how many lags it leaves.
-const ROUNDS: [(usize, usize); 3] = [(24, 24), (96, 6), (MAX_POINTS, FINALISTS)];
+const ROUNDS: [(usize, usize); 3] = [(16, 24), (64, 5), (MAX_POINTS, FINALISTS)];
 
-const MAX_POINTS: usize = 384;
+const MAX_POINTS: usize = 256;
 
 /// How many elements are looked at for each point that is wanted. In a mask, most are of no use.
 const TRIES_PER_POINT: usize = 8;
@@ -45,7 +45,36 @@ pub(super) fn find(
     let lags = with_kernels!(backend, searching: |kernels| {
         best_lags(kernels, block, geometry, windows)
     });
-    lags.into_iter().flatten().map(move |lag| lag / geometry.record())
+    let helps = |&lag: &usize| with_kernels!(backend, searching: |_| helps(block, geometry, lag));
+    lags.map(|lag| Some(lag.filter(helps)? / geometry.record())).into_iter().flatten()
+}
+
+/// Whether the elements `lag` bytes earlier may improve on what the record before predicts. Some lag
+/// is always the best, and this takes far less time than pricing it.
+#[inline(always)]
+fn helps(block: &[u8], geometry: Geometry, lag: usize) -> bool {
+    /// The elements that are compared.
+    const COMPARED: usize = 192;
+    /// With fewer bits than this for each, too few of them differ to tell.
+    const MIN_BITS: u32 = 2;
+    /// A row is priced if it takes at most one part in this many more bits.
+    const DOUBT_SHARE: u32 = 32;
+    let (element, record) = (geometry.element, geometry.record());
+    let start = geometry.lead + lag + 2 * record;
+    let elements = (block.len() - start) / element.size;
+    let mut bits = [0; 4];
+    for i in 0..COMPARED {
+        let at = start + scatter(i, elements) * element.size;
+        let [this, left, far_left, above, corner] =
+            [0, record, 2 * record, lag, lag + record].map(|back| element.load(block, at - back));
+        let [line, plane] = [(left, far_left), (above, corner)]
+            .map(|(near, far)| left.wrapping_add(near).wrapping_sub(far));
+        for (bits, prediction) in bits.iter_mut().zip([left, line, above, plane]) {
+            *bits += residual_bits(element, this, prediction);
+        }
+    }
+    let (without, with) = (bits[0].min(bits[1]), bits[2].min(bits[3]));
+    without < MIN_BITS * COMPARED as u32 || with <= without + without / DOUBT_SHARE
 }
 
 #[inline(always)]
@@ -87,14 +116,21 @@ fn best_lags<K: Kernels>(
 /// less, as the lags of a smooth signal's near neighbours are cheap too, and are no rows.
 #[inline(always)]
 fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<Candidate> {
-    let mut lag = first_lag.next_multiple_of(record);
-    // With so few records in a window, none of them can be spared for comparing.
-    let mut before = if 3 * record > CHUNK && lag > record { u16::MAX } else { 0 };
     let mut best = u32::MAX;
-    while let Some(&cost) = costs.get(lag - first_lag) {
-        let both = u32::from(cost) << 16 | lag as u32;
-        best = best.min(if cost < before { both } else { u32::MAX });
-        (before, lag) = (cost, lag + record);
+    let mut consider = |lag: usize, cost: u16, before: u16| {
+        best = best.min(if cost < before { u32::from(cost) << 16 | lag as u32 } else { u32::MAX });
+    };
+    if record == 1 {
+        // The commonest case and the longest gets a loop that vectorises.
+        (1..CHUNK).for_each(|i| consider(first_lag + i, costs[i], costs[i - 1]));
+    } else {
+        let mut lag = first_lag.next_multiple_of(record);
+        // With so few records in a window, none of them can be spared for comparing.
+        let mut before = if 3 * record > CHUNK && lag > record { u16::MAX } else { 0 };
+        while let Some(&cost) = costs.get(lag - first_lag) {
+            consider(lag, cost, before);
+            (before, lag) = (cost, lag + record);
+        }
     }
     // There are many more long lags for luck to favour, and multiples of the row are among them.
     let (cost, lag) = (best >> 16, best & 0xFFFF);

@@ -2,11 +2,12 @@
 
 use alloc::vec::Vec;
 
-use super::entropy;
+use super::entropy::{self, Counts};
 use super::scatter;
 use crate::huffman::format::array::{
     Decimal, Divisor, Element, Geometry, MAX_DIFFERENCES, Predictor, Step,
 };
+use crate::huffman::kernels::window;
 
 /// The numbers of a run that are priced. Neighbours are alike, so many short runs say more than a
 /// few long ones.
@@ -46,17 +47,24 @@ impl Sample {
         let earliest = rows_above * geometry.row + RUN - 1;
         self.first = element.load(block, start);
         self.numbers.resize((1 + rows_above) * RUN * runs, 0);
-        for (above, numbers) in self.numbers.chunks_mut(RUN * runs).enumerate() {
-            for run in 0..runs {
-                // Each shape is tried at the same places where it can be, or luck would choose.
-                let place = match scatter(first_place + run, records) {
-                    early if early < earliest => earliest + early % (records - earliest),
-                    place => place,
-                };
-                let newest = place - above * geometry.row;
-                for age in 0..RUN {
-                    numbers[age * runs + run] =
-                        element.load(block, start + (newest - age) * record);
+        let span = (RUN - 1) * record;
+        for run in 0..runs {
+            // Each shape is tried at the same places where it can be, or luck would choose.
+            let place = match scatter(first_place + run, records) {
+                early if early < earliest => earliest + early % (records - earliest),
+                place => place,
+            };
+            for (above, numbers) in self.numbers.chunks_exact_mut(RUN * runs).enumerate() {
+                let oldest = start + (place - above * geometry.row) * record - span;
+                let numbers = numbers[run..].iter_mut().step_by(runs).zip((0..RUN).rev());
+                // The same loop twice, so that the usual one needs no test for the block's end.
+                match block.get(oldest..oldest + span + size_of::<u64>()) {
+                    Some(bytes) => {
+                        numbers.for_each(|(to, i)| *to = element.of(window(bytes, i * record)))
+                    }
+                    None => {
+                        numbers.for_each(|(to, i)| *to = element.load(block, oldest + i * record))
+                    }
                 }
             }
         }
@@ -77,6 +85,7 @@ impl Sample {
         frame: Frame,
         divisor: Divisor,
         statuses: &mut Vec<u64>,
+        counts: &mut Counts,
     ) -> usize {
         let element = frame.geometry.element;
         let decimal = Decimal::new(element, divisor);
@@ -90,7 +99,7 @@ impl Sample {
             (*number, *status) = (split.0, split.1.into());
         }
         let exceptions = self.patch_exceptions(plain, frame, statuses);
-        entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame)
+        entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame, counts)
             + exceptions * frame.records / (PRICED * frame.runs) * element.bits() as usize
     }
 

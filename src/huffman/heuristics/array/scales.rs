@@ -125,7 +125,8 @@ fn usual_powers(powers: &mut [u8]) -> Option<[u8; 2]> {
     Some([powers[suited - 1], powers[3 * suited / 4]])
 }
 
-/// The greatest step that the numbers of nearly all runs keep to, if that is over one.
+/// The greatest step that the numbers within nearly each run keep to, if that is over one. The runs
+/// need not share an origin: what they are off by drops out of the differences.
 #[inline(always)]
 pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
     let element = frame.geometry.element;
@@ -137,9 +138,8 @@ pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
     let (mut size, mut origin, mut strays, mut witnesses) = (0, None, 0, 0);
     for run in 0..runs {
         let number = |age| sample.of_age(frame, age)[run];
-        let start = origin.unwrap_or(number(0));
-        let mut common = size;
-        for age in 0..RUN {
+        let (start, mut common) = (number(0), size);
+        for age in 1..RUN {
             common = gcd(element.signed(number(age).wrapping_sub(start)).unsigned_abs(), common);
             if common == 1 {
                 break;
@@ -151,7 +151,7 @@ pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
                 return None;
             }
         } else {
-            (size, origin) = (common, Some(start));
+            (size, origin) = (common, origin.or(Some(start)));
             witnesses += usize::from((1..RUN).any(|age| number(age) != number(0)));
         }
     }

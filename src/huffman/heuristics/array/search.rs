@@ -32,8 +32,9 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Leaves the best shape that it finds with the pricer. Gives `None` if it gave up at once.
-    pub(super) fn run(mut self) -> Option<()> {
+    /// Leaves the best shape that it finds with the pricer. Gives the block's lags, or `None` if it
+    /// gave up at once.
+    pub(super) fn run(mut self) -> Option<ShortLags> {
         let Self { backend, block, .. } = self;
         let ceiling = self.ceiling()?;
         let decimals =
@@ -55,7 +56,7 @@ impl Search<'_> {
             self.vary_record(&lags, record, unit);
             self.offer_rows();
         }
-        Some(())
+        Some(lags)
     }
 
     /// The most that differences of bytes may cost for the search to go on, unless nothing would do.
