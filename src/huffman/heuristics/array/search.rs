@@ -16,7 +16,14 @@ const MAX_NARROW: usize = 8;
 /// At the default level, the lags must promise to save one part in this many.
 const PROMISED_SHARE: usize = 20;
 
-/// And this many bits, which is what the time of a search is worth. It keeps short blocks fast.
+/// The same for what may be machine code. The padding and tables of an executable promise up to a
+/// ninth, and the search would then take ten times as long as coding it.
+const PROMISED_SHARE_OF_CODE: usize = 7;
+
+/// Machine code has planes that are alike, and costs more than this many bits a byte.
+const CODE_BITS: usize = 4;
+
+/// Either way they must promise this many bits, which is what the time of a search is worth. It keeps short blocks fast.
 const SEARCH_PRICE: usize = 8 * 640;
 
 /// [`Level::Best`] searches even if they promise to lose one part in this many.
@@ -62,10 +69,12 @@ impl Search<'_> {
     /// The most that differences of bytes may cost for the search to go on, unless nothing would do.
     fn ceiling(&self) -> Option<usize> {
         let Rivals { cheapest, planes, is_text } = self.rivals;
+        let may_be_code = planes == PlaneCounts::Alike && cheapest > CODE_BITS * self.block.len();
+        let share = if may_be_code { PROMISED_SHARE_OF_CODE } else { PROMISED_SHARE };
         let ceiling = match self.level {
             // Lines of equal length look like records to the lags, and hardly ever pay as such.
             Level::Default if is_text && planes == PlaneCounts::Alike => return None,
-            Level::Default => cheapest.checked_sub(SEARCH_PRICE.max(cheapest / PROMISED_SHARE))?,
+            Level::Default => cheapest.checked_sub(SEARCH_PRICE.max(cheapest / share))?,
             Level::Best => cheapest + cheapest / BEST_EXCESS_SHARE,
         };
         // Differences of independent numbers cost up to a bit a byte more than the numbers do.
