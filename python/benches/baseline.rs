@@ -11,6 +11,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let plain = std::fs::read(std::env::args_os().nth(1).ok_or("usage: baseline FILE")?)?;
     let coded = huffstream::compress(&plain);
     let mut out = vec![0; plain.len()];
+    // Once glibc has seen a block this large freed, it reuses memory instead of mapping fresh pages
+    // for each result. The Python process is in that state too.
+    drop(black_box(Vec::<u8>::with_capacity(2 * plain.len())));
     for line in io::stdin().lock().lines() {
         let line = line?;
         let (function, calls) = line.split_once(' ').ok_or("expected a function and a count")?;

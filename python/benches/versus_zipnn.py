@@ -12,14 +12,20 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import torch
 from huggingface_hub import hf_hub_download
-from zipnn import ZipNN
 
 import huffstream
 from race import print_heading, print_row, race, timer
 
 DEFAULT_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 ROUNDS = 7
+
+# ZipNN 0.5 cannot be imported without this decorator, which new versions of PyTorch lack. It uses
+# it only on tensors, and here it gets bytes.
+if not hasattr(torch.jit, "script"):
+    torch.jit.script = lambda function: function
+from zipnn import ZipNN  # noqa: E402
 
 
 def weights(path: Path) -> np.ndarray:

@@ -117,6 +117,20 @@ impl NewBytes {
     }
 }
 
+/// Makes the allocator keep blocks of `capacity` bytes for reuse, by freeing one that is untouched.
+///
+/// glibc maps fresh pages for any block that is larger than all that it has seen freed. A result that
+/// is cut to size is freed at its smaller length, so every call would fault its memory in anew, which
+/// takes longer than compressing.
+pub fn prepare_to_reuse(capacity: usize) {
+    /// More than Python adds to the contents of a `bytes`.
+    const OBJECT_OVERHEAD: usize = 4 << 10;
+    let mut block = Vec::<u8>::new();
+    if block.try_reserve_exact(capacity.saturating_add(OBJECT_OVERHEAD)).is_ok() {
+        drop(std::hint::black_box(block));
+    }
+}
+
 /// Faulting in fresh memory 4 KiB at a time takes as long as decoding into it. So this asks Linux
 /// for huge pages, as NumPy does for its arrays. A refusal does no harm.
 #[cfg(target_os = "linux")]

@@ -34,6 +34,7 @@ pub fn compress<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let plain = buffer::borrow(&data)?;
     let capacity = encoding.options.max_compressed_len(plain.len());
+    buffer::prepare_to_reuse(capacity);
     let mut coded = NewBytes::with_capacity(py, capacity as u64)?;
     without_gil(py, |signals| {
         let mut writer = encoding.writer(&mut coded);
