@@ -23,7 +23,7 @@ pub(super) const MIN_ROWS: usize = 4;
 pub(super) const FINALISTS: usize = 2;
 
 /// The points of each round, and how many lags it leaves.
-const ROUNDS: [(usize, usize); 3] = [(16, 24), (64, 5), (MAX_POINTS, FINALISTS)];
+const ROUNDS: [(usize, usize); 3] = [(24, 24), (64, 6), (MAX_POINTS, FINALISTS)];
 
 const MAX_POINTS: usize = 256;
 
@@ -58,7 +58,7 @@ fn helps(block: &[u8], geometry: Geometry, lag: usize) -> bool {
     /// With fewer bits than this for each, too few of them differ to tell.
     const MIN_BITS: u32 = 2;
     /// A row is priced if it takes at most one part in this many more bits.
-    const DOUBT_SHARE: u32 = 32;
+    const DOUBT_SHARE: u32 = 10;
     let (element, record) = (geometry.element, geometry.record());
     let start = geometry.lead + lag + 2 * record;
     let elements = (block.len() - start) / element.size;
