@@ -80,7 +80,7 @@ impl BlockStudy {
         let mut size_with = |keep: fn(Column) -> Column| {
             let columns: Vec<_> = plan.columns.iter().copied().map(keep).collect();
             // Room even for a block of nothing but exceptions.
-            let (out, planes) = (scratch.get(3 * block.len()), self.dense.plane_writer());
+            let (out, planes) = (scratch.get(3 * block.len()), self.dense.plane_writer(plan.cost));
             array::write(&mut self.writer, plan.geometry, &columns, block, out, planes)
                 .unwrap_or(block.len())
         };

@@ -3,6 +3,7 @@
 //! Each segment of the block gets the costs of its short lags. The boundary is where their means
 //! before and after differ most, as in the CUSUM test for a change point.
 
+use super::effort::Effort;
 use super::lags::scan;
 use super::scatter;
 use crate::huffman::heuristics::MIN_PIECE;
@@ -14,15 +15,10 @@ const SEGMENTS: usize = 32;
 /// The points in each segment. Its mean costs are then good to about a third of a bit.
 const POINTS: usize = 32;
 
-/// What a boundary must score: the square of the shift in bits, times the bytes on one side, times
-/// the share of the other. A shift of one bit in the middle of 128 KiB scores 32,768, and chance
-/// seldom reaches 4,000.
-const DEFAULT_SCORE: u64 = 32_000;
-
-/// The same for [`Level::Best`], which does not mind the time of another search and more tables.
-const BEST_SCORE: u64 = 12_000;
-
 /// The clearest boundary that leaves at least [`MIN_PIECE`] bytes on both sides, if it is clear.
+///
+/// Its score is the square of the shift in bits, times the bytes on one side, times the share of the
+/// other. A shift of one bit in the middle of 128 KiB scores 32,768, and chance seldom reaches 4,000.
 pub(super) fn find(backend: Backend, level: Level, block: &[u8]) -> Option<usize> {
     if block.len() < 2 * MIN_PIECE {
         return None;
@@ -54,5 +50,5 @@ pub(super) fn find(backend: Backend, level: Level, block: &[u8]) -> Option<usize
     // The costs are sums of half bits over the points, and the squares are summed over the lags.
     let unit = (2 * POINTS).pow(2) * CHUNK * SEGMENTS;
     let score = best.0 * (8 * words) as u64 / unit as u64;
-    (score >= if level == Level::Best { BEST_SCORE } else { DEFAULT_SCORE }).then_some(best.1)
+    (score >= Effort::of(level).boundary_score).then_some(best.1)
 }

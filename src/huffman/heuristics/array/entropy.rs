@@ -18,9 +18,8 @@ const PRECISION: u32 = 8;
 /// What a constant plane costs, in bits: its kind and its byte.
 const RUN_COST: usize = 16;
 
-/// What any other costs beyond its entropy: its kind, padding and the fixed part of its table, and
-/// about twice as much again for the time that both sides take to build the table.
-const PLANE_OVERHEAD: usize = 512;
+/// What any other costs beyond its entropy: its kind, padding and the fixed part of its table.
+const PLANE_OVERHEAD: usize = 160;
 
 /// And for each byte value in its table.
 const VALUE_COST: usize = 4;
@@ -94,7 +93,9 @@ pub(super) fn of_planes(
         let coded = (u64::from(entropy) * frame.records as u64 / sample.len() as u64) >> PRECISION;
         // Each value that was seen once stands for about two more that were missed.
         let overhead = PLANE_OVERHEAD + VALUE_COST * (seen + 2 * lone).min(256) as usize;
-        bits += (coded as usize + overhead).min(8 * frame.records);
+        // A nearly empty plane pays less for its table, or tiny arrays would lose to larger rivals.
+        let time = frame.effort.table_price.min(coded as usize / 4);
+        bits += (coded as usize + overhead + time).min(8 * frame.records);
     }
     bits
 }

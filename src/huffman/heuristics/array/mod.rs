@@ -11,6 +11,7 @@
 //! lags change. That starts a new search, after [`boundary`] has cut the block where the bytes change.
 
 mod boundary;
+mod effort;
 mod elements;
 mod entropy;
 mod lags;
@@ -59,7 +60,7 @@ const MARGIN_SHARE: usize = 64;
 pub(in crate::huffman) struct ArrayPlan {
     pub(in crate::huffman) geometry: Geometry,
     pub(in crate::huffman) columns: Vec<Column>,
-    pub(super) cost: usize,
+    pub(in crate::huffman) cost: usize,
 }
 
 /// What is known of a block before the search.

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::mem;
 
+use super::effort::Effort;
 use super::entropy::{self, Counts, MAX_SAMPLE};
 use super::rows::MIN_ROWS;
 use super::sample::{Frame, PRICED, RUN, Sample, middle};
@@ -11,30 +12,15 @@ use crate::huffman::format::array::{Column, Fold, Geometry, MAX_DIFFERENCES, Pre
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, Level};
 
-/// The bytes of a block that the default level prices, if the records are short.
-const PRICED_BYTES: usize = 4 << 10;
-
-/// With fewer runs, the noise in the prices would often pick the wrong predictor.
-const MIN_RUNS: usize = 48;
-
-/// [`Level::Best`] takes this many times as many runs.
-const BEST_FACTOR: usize = 2;
-
-/// Beyond those, a sample has at most one run for this many records, so that a short block has a
+/// Beyond the fewest, a sample has at most one run for this many records, so that a short block has a
 /// small one.
 const RECORDS_PER_RUN: usize = 64;
-
-/// Each pass over a column takes time on both sides, so it must save one part in this many.
-const PASS_SHARE: usize = 256;
-
-/// Scaling takes several times as long as such a pass.
-const SCALE_SHARE: usize = 40;
 
 /// A later shape must be cheaper by one part in this many. Less is as likely noise.
 const NOISE_SHARE: usize = 64;
 
 /// It must also save one part in this many for each further byte in its record.
-const PLANE_SHARE: usize = 640;
+const PLANE_SHARE: usize = 512;
 
 /// What the geometry and the length of the scales take, in bits.
 const ARRAY_OVERHEAD: usize = 8 * 9;
@@ -138,14 +124,14 @@ impl Pricer {
         if geometry.row < 2 || geometry.row > records / (MIN_ROWS - 1) {
             geometry.row = 0;
         }
-        let (factor, rows_above) =
-            if self.level == Level::Best { (BEST_FACTOR, 2) } else { (1, 1) };
-        let wanted = (PRICED_BYTES / PRICED / geometry.record()).min(records / RECORDS_PER_RUN);
-        let runs = (factor * wanted.max(MIN_RUNS)).min(MAX_SAMPLE / PRICED);
+        let effort = Effort::of(self.level);
+        let wanted =
+            (effort.priced_bytes / PRICED / geometry.record()).min(records / RECORDS_PER_RUN);
+        let runs = wanted.max(effort.min_runs).min(MAX_SAMPLE / PRICED);
         // The runs never cover more than half of the block.
         let runs = runs.min(records / (2 * RUN));
-        let rows_above = if geometry.row == 0 { 0 } else { rows_above };
-        (runs >= 2).then_some(Frame { geometry, records, runs, first_place: 0, rows_above })
+        let rows_above = if geometry.row == 0 { 0 } else { effort.rows_above };
+        (runs >= 2).then_some(Frame { geometry, records, runs, first_place: 0, rows_above, effort })
     }
 }
 
@@ -220,7 +206,7 @@ impl Samples {
                 trial.run(column > 0, predictor);
                 let (scale, mut cost) = (Scale { divisor, step }, trial.cost + side_cost);
                 if scale != Scale::default() {
-                    cost += cost / SCALE_SHARE;
+                    cost += cost / frame.effort.scale_share;
                 }
                 if cost < best.1 {
                     best = (Column { scale, predictor: trial.best }, cost);
@@ -322,7 +308,7 @@ impl Trial<'_> {
         let passes = differences
             + usize::from(predictor.previous_column)
             + usize::from(predictor.fold != Fold::None);
-        let cost = bits + bits * passes / PASS_SHARE;
+        let cost = bits + bits * passes / self.frame.effort.pass_share;
         if passes == 0 {
             self.unpredicted = cost;
         }

@@ -3,18 +3,13 @@
 //! Every lag is tried on a few points, and ever fewer on ever more. The points lie where the record
 //! before predicts badly, since that is where a row can help.
 
+use super::effort::Effort;
 use super::elements::residual_bits;
 use super::lags::scan;
 use super::scatter;
 use crate::huffman::format::array::Geometry;
 use crate::huffman::kernels::{CHUNK, Kernels, with_kernels};
 use crate::{Backend, Level};
-
-/// The longest row that the default level looks for, in bytes.
-const DEFAULT_REACH: usize = 16 << 10;
-
-/// The same for [`Level::Best`].
-const BEST_REACH: usize = 32 << 10;
 
 /// A block has at least this many rows, or the first, which has none above it, would weigh too much.
 pub(super) const MIN_ROWS: usize = 4;
@@ -40,8 +35,7 @@ pub(super) fn find(
     block: &[u8],
     geometry: Geometry,
 ) -> impl Iterator<Item = usize> + use<> {
-    let reach = if level == Level::Best { BEST_REACH } else { DEFAULT_REACH };
-    let windows = reach.min(block.len() / MIN_ROWS) / CHUNK;
+    let windows = Effort::of(level).longest_row.min(block.len() / MIN_ROWS) / CHUNK;
     let lags = with_kernels!(backend, searching: |kernels| {
         best_lags(kernels, block, geometry, windows)
     });
@@ -87,7 +81,7 @@ fn best_lags<K: Kernels>(
     let mut points = [0; MAX_POINTS];
     // Each round can move a window on by half its width.
     let points = edges(block, geometry, (windows + ROUNDS.len()) * CHUNK, &mut points);
-    let mut candidates: [Candidate; BEST_REACH / CHUNK] =
+    let mut candidates: [Candidate; Effort::BEST.longest_row / CHUNK] =
         core::array::from_fn(|i| (0, (i * CHUNK + CHUNK / 2 + 1) as u32));
     let mut candidates = &mut candidates[..windows];
     for (wanted, survivors) in ROUNDS {

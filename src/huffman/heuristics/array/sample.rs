@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::effort::Effort;
 use super::entropy::{self, Counts};
 use super::scatter;
 use crate::huffman::format::array::{
@@ -27,6 +28,7 @@ pub(super) struct Frame {
     pub(super) first_place: usize,
     /// For how many rows above each run the same is taken.
     pub(super) rows_above: usize,
+    pub(super) effort: &'static Effort,
 }
 
 /// The newest number of every run comes first, then the one before it of every run, and so on. Then
@@ -41,7 +43,7 @@ pub(super) struct Sample {
 impl Sample {
     #[inline(always)]
     pub(super) fn take(&mut self, block: &[u8], frame: Frame, column: usize) {
-        let Frame { geometry, records, runs, first_place, rows_above } = frame;
+        let Frame { geometry, records, runs, first_place, rows_above, .. } = frame;
         let (element, record) = (geometry.element, geometry.record());
         let start = geometry.lead + column * element.size;
         let earliest = rows_above * geometry.row + RUN - 1;

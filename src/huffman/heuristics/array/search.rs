@@ -16,15 +16,18 @@ const MAX_NARROW: usize = 8;
 /// At the default level, the lags must promise to save one part in this many.
 const PROMISED_SHARE: usize = 20;
 
-/// The same for what may be machine code. The padding and tables of an executable promise up to a
-/// ninth, and the search would then take ten times as long as coding it.
-const PROMISED_SHARE_OF_CODE: usize = 7;
-
-/// Machine code has planes that are alike, and costs more than this many bits a byte.
-const CODE_BITS: usize = 4;
-
-/// Either way they must promise this many bits, which is what the time of a search is worth. It keeps short blocks fast.
+/// And this many bits, which is what the time of a search is worth. It keeps short blocks fast.
 const SEARCH_PRICE: usize = 8 * 640;
+
+/// Where the planes are alike, the bytes may be machine code. The padding and tables of a short
+/// executable promise up to a ninth, so the price is one part in this many, up to this many bits.
+const CODE_SHARE: usize = 7;
+const MAX_CODE_PRICE: usize = 8 * SEARCH_PRICE;
+
+/// Lines of equal length look like records to the lags, and hardly ever pay as such. But a bright
+/// image can pass for text, so it is enough to promise this share and then this many bits.
+const TEXT_SHARE: usize = 4;
+const TEXT_PRICE: usize = 4 * SEARCH_PRICE;
 
 /// [`Level::Best`] searches even if they promise to lose one part in this many.
 const BEST_EXCESS_SHARE: usize = 32;
@@ -69,12 +72,13 @@ impl Search<'_> {
     /// The most that differences of bytes may cost for the search to go on, unless nothing would do.
     fn ceiling(&self) -> Option<usize> {
         let Rivals { cheapest, planes, is_text } = self.rivals;
-        let may_be_code = planes == PlaneCounts::Alike && cheapest > CODE_BITS * self.block.len();
-        let share = if may_be_code { PROMISED_SHARE_OF_CODE } else { PROMISED_SHARE };
+        let price = match planes {
+            PlaneCounts::Alike if is_text => cheapest / TEXT_SHARE + TEXT_PRICE,
+            PlaneCounts::Alike => (cheapest / CODE_SHARE).clamp(SEARCH_PRICE, MAX_CODE_PRICE),
+            _ => SEARCH_PRICE,
+        };
         let ceiling = match self.level {
-            // Lines of equal length look like records to the lags, and hardly ever pay as such.
-            Level::Default if is_text && planes == PlaneCounts::Alike => return None,
-            Level::Default => cheapest.checked_sub(SEARCH_PRICE.max(cheapest / share))?,
+            Level::Default => cheapest.checked_sub(price.max(cheapest / PROMISED_SHARE))?,
             Level::Best => cheapest + cheapest / BEST_EXCESS_SHARE,
         };
         // Differences of independent numbers cost up to a bit a byte more than the numbers do.

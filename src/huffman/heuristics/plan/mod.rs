@@ -2,6 +2,7 @@
 //!
 //! Each coding is a candidate with an estimated cost, and [`Planner::choose`] takes the cheapest.
 
+mod prices;
 mod write;
 
 use super::array::{ArrayFinder, ArrayPlan, PlaneCounts, Rivals};
@@ -19,6 +20,7 @@ use crate::huffman::format::table::Table;
 use crate::huffman::format::{Layout, TableSource};
 use crate::huffman::kernels::{CHUNK, with_kernels};
 use crate::{Backend, EncoderOptions, Level, Method, Planes, Revision};
+use prices::Prices;
 
 /// A flushed block under this size is a message: it feeds the learner.
 const MAX_MESSAGE: usize = 4 << 10;
@@ -87,6 +89,16 @@ enum Role {
     /// A part of a block, or a block of an arithmetic stream. It must be sliced, and can neither
     /// use nor change the kept table.
     Plane,
+    /// The same, within a sparse or an array block of about this cost.
+    Nested {
+        block_cost: usize,
+    },
+}
+
+impl Role {
+    fn is_part(self) -> bool {
+        matches!(self, Self::Plane | Self::Nested { .. })
+    }
 }
 
 pub(in crate::huffman) struct Planner {
@@ -218,7 +230,8 @@ impl Planner {
             let array = arrays.found(block, position).map(Candidate::array);
             return self.choose(role, block, None, array);
         }
-        let split = self.plane_finder.find(block, self.margin(block.len()), surveys);
+        let margin = Prices::of(self.level, role).margin(block.len());
+        let split = self.plane_finder.find(block, margin, surveys);
         let rotation = split.map_or(Rotation::None, |(split, _)| split.rotation);
         let survey = surveys.get(rotation);
         let mut histogram = with_kernels!(self.backend, counting: |_| survey.whole());
@@ -253,7 +266,8 @@ impl Planner {
         nested: Option<Candidate<'a>>,
     ) -> Candidate<'a> {
         with_kernels!(self.backend, planning: |_| {
-            let stored = (8 * bytes.len() - self.margin(bytes.len())).saturating_sub(self.table_price(role));
+            let prices = Prices::of(self.level, role);
+            let stored = 8 * bytes.len() - prices.margin(bytes.len());
             let mut best = Candidate { plan: Plan::Stored, cost: stored };
             best.consider(nested);
             let Some(histogram) = histogram else { return best };
@@ -271,7 +285,7 @@ impl Planner {
             }
             best.consider(self.known_table(role, TableSource::Kept, histogram));
             best.consider(self.known_table(role, TableSource::Trained, histogram));
-            if estimate + self.table_margin() < best.cost {
+            if estimate + prices.new_table < best.cost {
                 best.consider(self.own_table(role, histogram));
             }
             best.consider(self.learned_table(role, histogram, best.cost));
@@ -285,23 +299,11 @@ impl Planner {
         bytes: &[u8],
         histogram: &Histogram,
     ) -> Option<Candidate<'static>> {
-        /// It takes a pass and a table more than a Huffman code, so it must save one part in this many.
-        const DEFAULT_SHARE: usize = 48;
-        /// Just enough to cover the error of the estimates.
-        const BEST_SHARE: usize = 256;
-        // A byte that fills a quarter of the whole can gain only from its runs. Residuals have them.
-        let (one_in, share) = match (self.level, role) {
-            (Level::Best, _) => (4, BEST_SHARE),
-            (_, Role::Plane) => (4, DEFAULT_SHARE),
-            _ => (2, DEFAULT_SHARE),
-        };
+        let prices = Prices::of(self.level, role);
         let (common, cost) = with_kernels!(self.backend, planning: |kernels| {
-            sparse::price(kernels, bytes, histogram, one_in)
+            sparse::price(kernels, bytes, histogram, prices.common_share)
         })?;
-        Some(Candidate {
-            plan: Plan::Sparse(common),
-            cost: cost + cost / share + 2 * self.table_price(role),
-        })
+        Some(Candidate { plan: Plan::Sparse(common), cost: prices.sparse(cost) })
     }
 
     #[inline(always)]
@@ -312,7 +314,7 @@ impl Planner {
         histogram: &Histogram,
     ) -> Option<Candidate<'static>> {
         let table = if source == TableSource::Kept { &self.kept } else { &self.trained };
-        let table = table.as_ref().filter(|_| role != Role::Plane)?;
+        let table = table.as_ref().filter(|_| !role.is_part())?;
         let cost = histogram.cost(table)? + HUFFMAN_OVERHEAD;
         Some(Candidate {
             plan: Plan::Huffman(layout(role, histogram), source, table.clone()),
@@ -353,7 +355,7 @@ impl Planner {
 
     // Its counts would otherwise stay on the stack while the planes within this one are written.
     #[inline(never)]
-    fn plan_plane(&mut self, plane: &[u8], may_be_sparse: bool) -> Plan<'static> {
+    fn plan_plane(&mut self, role: Role, plane: &[u8], may_be_sparse: bool) -> Plan<'static> {
         match sparse::glance(self.backend, plane) {
             Glance::Constant => return Plan::Run,
             _ if plane.len() <= MAX_UNCOUNTED => return Plan::Stored,
@@ -368,8 +370,8 @@ impl Planner {
             survey.count(plane, self.level, Rotation::None);
             survey.whole()
         });
-        let sparse = may_be_sparse.then(|| self.sparse(Role::Plane, plane, &histogram)).flatten();
-        self.choose(Role::Plane, plane, Some(&mut histogram), sparse).plan
+        let sparse = may_be_sparse.then(|| self.sparse(role, plane, &histogram)).flatten();
+        self.choose(role, plane, Some(&mut histogram), sparse).plan
     }
 
     fn role_of(&self, block: &[u8]) -> Role {
@@ -385,33 +387,11 @@ impl Planner {
     fn is_revised(&self, block: &[u8]) -> bool {
         self.revision >= Revision::Second && block.len() >= MIN_REVISED
     }
-
-    /// The bits that a coding must save on `len` bytes to be chosen over a faster one.
-    fn margin(&self, len: usize) -> usize {
-        /// About 0.6%: less than that is not worth several times the time.
-        const DEFAULT_SHARE: usize = 160;
-        /// Just enough to cover the error of the estimates.
-        const BEST_SHARE: usize = 2048;
-        8 * len / if self.level == Level::Best { BEST_SHARE } else { DEFAULT_SHARE }
-    }
-
-    /// What the time to build a plane's table is worth, in bits. A block may have a hundred.
-    fn table_price(&self, role: Role) -> usize {
-        const DEFAULT_BITS: usize = 8 * 32;
-        if (self.level, role) == (Level::Default, Role::Plane) { DEFAULT_BITS } else { 0 }
-    }
-
-    /// The bits that a new table must promise to save.
-    fn table_margin(&self) -> usize {
-        /// Building a table takes both sides longer than coding several short messages.
-        const DEFAULT_BITS: usize = 8 * 16;
-        if self.level == Level::Best { 0 } else { DEFAULT_BITS }
-    }
 }
 
 #[inline(always)]
 fn layout(role: Role, histogram: &Histogram) -> Layout {
-    if role != Role::Plane && histogram.len < MIN_SLICED { Layout::Packed } else { Layout::Sliced }
+    if !role.is_part() && histogram.len < MIN_SLICED { Layout::Packed } else { Layout::Sliced }
 }
 
 /// About what the bytes of `survey` cost as one block, from their counts alone.

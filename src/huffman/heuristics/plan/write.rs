@@ -18,7 +18,8 @@ impl Planner {
         block: &[u8],
         out: &mut [u8],
     ) -> Option<(Kind, usize)> {
-        let (kind, len) = self.write(&choice.plan, writer, Input::Block(block), out)?;
+        let (kind, len) =
+            self.write(&choice.plan, choice.cost, writer, Input::Block(block), out)?;
         let Plan::Huffman(_, TableSource::New, table) = &choice.plan else {
             return (len <= block.len()).then_some((kind, len));
         };
@@ -34,6 +35,7 @@ impl Planner {
     fn write(
         &mut self,
         plan: &Plan<'_>,
+        block_cost: usize,
         writer: &mut Writer,
         input: Input<'_>,
         out: &mut [u8],
@@ -52,16 +54,22 @@ impl Planner {
                 let len = split.write(writer, bytes, out, |writer, i, plane, out| {
                     let mut histogram = survey.plane(i, split.width as usize);
                     let choice = self.choose(Role::Plane, plane, Some(&mut histogram), None);
-                    self.write_plane(&choice.plan, writer, plane, out)
+                    self.write_plane(&choice.plan, block_cost, writer, plane, out)
                 })?;
                 (len < bytes.len()).then_some((Kind::Planes, len))
             }
             Plan::Sparse(common) => {
-                let len = format::sparse::write(writer, common, input, out, self.plane_writer())?;
+                let len = format::sparse::write(
+                    writer,
+                    common,
+                    input,
+                    out,
+                    self.plane_writer(block_cost),
+                )?;
                 Some((Kind::Sparse, len))
             }
             Plan::Array(ArrayPlan { geometry, columns, .. }, to_beat) => {
-                let write_plane = self.plane_writer();
+                let write_plane = self.plane_writer(block_cost);
                 let len =
                     format::array::write(writer, *geometry, columns, bytes, out, write_plane)?;
                 (8 * len < to_beat).then_some((Kind::Array, len))
@@ -69,12 +77,15 @@ impl Planner {
         }
     }
 
-    /// What plans and writes the planes of a sparse or an array block.
-    pub(in crate::huffman) fn plane_writer(&mut self) -> impl format::WritePlane {
-        |writer: &mut Writer, plane: &mut [u8], out: &mut [u8]| {
+    /// What plans and writes the planes of a sparse or an array block of about `block_cost` bits.
+    pub(in crate::huffman) fn plane_writer(
+        &mut self,
+        block_cost: usize,
+    ) -> impl format::WritePlane {
+        move |writer: &mut Writer, plane: &mut [u8], out: &mut [u8]| {
             let may_be_sparse = writer.can_nest() && self.revision >= Revision::Second;
-            let plan = self.plan_plane(plane, may_be_sparse);
-            self.write_plane(&plan, writer, plane, out)
+            let plan = self.plan_plane(Role::Nested { block_cost }, plane, may_be_sparse);
+            self.write_plane(&plan, block_cost, writer, plane, out)
         }
     }
 
@@ -82,12 +93,13 @@ impl Planner {
     fn write_plane(
         &mut self,
         plan: &Plan<'_>,
+        block_cost: usize,
         writer: &mut Writer,
         plane: &mut [u8],
         out: &mut [u8],
     ) -> Option<usize> {
         let (tag, payload) = out.split_first_mut()?;
-        let (kind, len) = match self.write(plan, writer, Input::Plane(plane), payload) {
+        let (kind, len) = match self.write(plan, block_cost, writer, Input::Plane(plane), payload) {
             Some(written) => written,
             // The plane has been used up.
             None if matches!(plan, Plan::Sparse(_)) => return None,
