@@ -27,7 +27,7 @@ impl Effort {
         min_runs: 32,
         rows_above: 1,
         longest_row: 16 << 10,
-        pass_share: 40,
+        pass_share: 56,
         scale_share: 24,
         table_price: 8 * 128,
         boundary_score: 32_000,
