@@ -96,20 +96,22 @@ fn lengths_with_queues<const QUEUE: usize>(weights: &[u32], limit: u8) -> [u8; 2
 /// The bytes that occur, by ascending count and then descending value, and how many they are.
 ///
 /// This is a radix sort, which has no comparisons to mispredict. A digit is 8 bits. Most counts in
-/// a sample are below 256, so those are sorted apart from the others, in a single pass.
+/// a sample fit one digit, so a first pass sorts those and leaves the others together at the end.
 #[inline(always)]
 fn sort_by_count(counts: &[u32; 256]) -> ([u8; 256], usize) {
     let mut bytes = [0; 256];
-    let small = gather(counts, &mut bytes, |count| (1..256).contains(&count));
-    let len = small + gather(counts, &mut bytes[small..], |count| count >= 256);
-    sort_by_digit(&mut bytes[..small], counts, 0);
-    if len - small <= FEW {
-        insertion_sort(&mut bytes[small..len], counts);
-        return (bytes, len);
-    }
-    let digits = counts.iter().fold(0, |all, count| all | count);
-    for shift in (0..u32::BITS - digits.leading_zeros()).step_by(8) {
-        sort_by_digit(&mut bytes[small..len], counts, shift);
+    let len = gather(counts, &mut bytes);
+    let count = |byte: u8| counts[usize::from(byte)];
+    sort_by_digit(&mut bytes[..len], |byte| count(byte).min(u8::MAX.into()) as u8);
+    let small = bytes[..len].iter().rposition(|&byte| count(byte) < u8::MAX.into());
+    let large = &mut bytes[small.map_or(0, |last| last + 1)..len];
+    if large.len() <= FEW {
+        insertion_sort(large, counts);
+    } else {
+        let digits = counts.iter().fold(0, |all, count| all | count);
+        for shift in (0..u32::BITS - digits.leading_zeros()).step_by(8) {
+            sort_by_digit(large, |byte| (count(byte) >> shift) as u8);
+        }
     }
     (bytes, len)
 }
@@ -127,23 +129,23 @@ fn insertion_sort(bytes: &mut [u8], counts: &[u32; 256]) {
     }
 }
 
-/// Lists the bytes whose count is `wanted`, in descending order, and returns how many they are.
+/// Lists the bytes whose count is not zero, in descending order, and returns how many they are.
 ///
 /// The plain way tests each count and pushes its byte, with a branch that often mispredicts. This
 /// tests all the counts in a loop that vectorizes, packs 64 results into a mask, and visits only
 /// its set bits.
 #[inline(always)]
-fn gather(counts: &[u32; 256], bytes: &mut [u8], wanted: impl Fn(u32) -> bool) -> usize {
+fn gather(counts: &[u32; 256], bytes: &mut [u8; 256]) -> usize {
     /// Multiplying eight bytes of 0 or 1 by this collects them as the bits of the top byte, with
     /// the first byte as the highest bit.
     const COLLECT: u64 = 0x8040_2010_0804_0201;
-    let flags: [u8; 256] = core::array::from_fn(|byte| u8::from(wanted(counts[byte])));
+    let flags: [u8; 256] = core::array::from_fn(|byte| u8::from(counts[byte] != 0));
     let mut len = 0;
     for (flags, last) in flags.as_chunks::<64>().0.iter().zip([63, 127, 191, 255]).rev() {
         let eights = flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight));
         let mut mask = eights.fold(0, |mask, eight| mask << 8 | eight.wrapping_mul(COLLECT) >> 56);
         while mask != 0 {
-            bytes[len] = last - mask.trailing_zeros() as u8;
+            bytes[len % 256] = last - mask.trailing_zeros() as u8;
             len += 1;
             mask &= mask - 1;
         }
@@ -151,17 +153,14 @@ fn gather(counts: &[u32; 256], bytes: &mut [u8], wanted: impl Fn(u32) -> bool) -
     len
 }
 
-/// One pass of the radix sort: a stable counting sort by the 8 bits of each count from `shift` up.
-fn sort_by_digit(bytes: &mut [u8], counts: &[u32; 256], shift: u32) {
-    if bytes.len() < 2 {
-        return;
-    }
+/// One pass of the radix sort: a stable counting sort by each byte's digit.
+fn sort_by_digit(bytes: &mut [u8], digit_of: impl Fn(u8) -> u8) {
     // For each byte: itself, its digit, and how many earlier bytes have the same digit.
     let mut entries = [[0u8; 3]; 256];
     let entries = &mut entries[..bytes.len()];
     let mut places = [0u8; 256];
     for (entry, &byte) in entries.iter_mut().zip(&*bytes) {
-        let digit = (counts[usize::from(byte)] >> shift) as u8;
+        let digit = digit_of(byte);
         let place = &mut places[usize::from(digit)];
         *entry = [byte, digit, *place];
         *place = place.wrapping_add(1);

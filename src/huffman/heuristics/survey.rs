@@ -4,6 +4,8 @@
 //! increments independent, and gives every plane's counts for free. A sample cuts the block into
 //! equal *stretches*, and takes two half words from each.
 
+use core::array::from_fn;
+
 use super::histogram::{Histogram, floor_log2};
 use crate::Level;
 use crate::huffman::format::planes::MAX_PLANES;
@@ -168,12 +170,11 @@ impl Survey {
 
     #[inline(always)]
     pub(in crate::huffman) fn whole(&self) -> Histogram {
-        let mut whole =
-            Histogram { counts: [0; 256], counted: self.counted.iter().sum(), len: self.len };
-        for (byte, count) in whole.counts.iter_mut().enumerate() {
-            *count = self.lanes.iter().map(|lane| lane[byte]).sum();
-        }
-        whole
+        let counts = from_fn(
+            #[inline(always)]
+            |byte| self.lanes.iter().map(|lane| lane[byte]).sum(),
+        );
+        Histogram { counts, counted: self.counted.iter().sum(), len: self.len }
     }
 
     /// The counts of every `width`-th byte from `first` on.

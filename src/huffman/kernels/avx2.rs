@@ -165,8 +165,17 @@ impl Kernels for Avx2 {
         let places = unsafe {
             halves!(|i| {
                 let at = 4 * width * i;
-                let bytes = self.two_lanes(window(fields, at), window(fields, at + 2 * width));
-                let spread = self.both_lanes(window(&SPREAD_PAIRS.0[width], 0));
+                let (bytes, spread) = match width {
+                    // The fields of both lanes fit in one load.
+                    ..=4 => (
+                        self.both_lanes(window(fields, at)),
+                        self.load_half(window(&SPREAD_PAIRS.0[width], 0)),
+                    ),
+                    _ => (
+                        self.two_lanes(window(fields, at), window(fields, at + 2 * width)),
+                        self.both_lanes(window(&SPREAD_PAIRS.0[width], 0)),
+                    ),
+                };
                 let raise = self.both_lanes(&RAISE_PAIRS.0[width]);
                 let pairs = _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, spread), raise);
                 let first = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(16 - 2 * width as i32));
