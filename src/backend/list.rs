@@ -1,10 +1,12 @@
 //! The one list of vector back ends, and the macros that are made from it.
 
-/// Calls the macro `$then` with `$arguments` and then a row for each vector back end, slowest first.
+/// Calls the macro `$then` with `$arguments` and then a row for each vector back end, slowest
+/// first.
 ///
-/// A row gives the targets that have the back end, its proof type, its name, the macro that tests
-/// for a CPU feature, and the features. The name is also that of its file in each `kernels` folder.
-/// Each `cfg` asks for the baseline vector registers, which soft-float targets must not touch.
+/// A row gives the targets that have the back end, its proof type (a token that exists only if the
+/// CPU has the features), its name, the macro that tests for a CPU feature, and the features. The
+/// name is also that of its file in each `kernels` folder. Each `cfg` asks for the baseline vector
+/// registers, which soft-float targets must not touch.
 macro_rules! back_ends {
     ($then:ident! $arguments:tt) => {
         $crate::backend::$then! {
@@ -43,7 +45,8 @@ macro_rules! kernel_modules {
     };
 }
 
-/// Evaluates `$work` with `$cpu` bound to the proof that `$backend` holds, whichever type that is.
+/// Evaluates `$work` with `$cpu` bound to the proof token inside `$backend`. Each token has its own
+/// type, so `$work` is compiled once for each back end.
 macro_rules! dispatch {
     (
         { $backend:expr, $cpu:pat_param, $work:expr }

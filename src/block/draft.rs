@@ -2,7 +2,7 @@
 
 use crate::buffer::Queue;
 
-/// The most by which a head can be longer than expected.
+/// The most bytes by which the head, a block's header, can exceed the gap left for it.
 const HEAD_MARGIN: usize = 8;
 
 /// A block's head states the length of its payload, so the payload is written first, behind a gap
@@ -35,8 +35,8 @@ impl<'a> Draft<'a> {
         self.coded_len.is_some()
     }
 
-    /// [`Self::write`] with less room than the payload so far takes. That stays unless `code` gives
-    /// a length, and `code` must then not have touched it.
+    /// Tries to replace the payload with a shorter one, and tells whether it did. If `code` gives
+    /// `None`, the old payload stays, so `code` must have left the space untouched.
     #[cfg(feature = "arithmetic")]
     #[inline]
     pub(crate) fn shorten(&mut self, code: impl FnOnce(&mut [u8]) -> Option<usize>) -> bool {

@@ -1,4 +1,9 @@
 //! The one table of block kinds. `docs/format.md` specifies each.
+//!
+//! A kind says how a payload is coded, and its tag is how the block's header, or *head*, names it.
+//! Some kinds split a block into *planes*, such as one for each byte of a number, and each plane
+//! has a kind of its own. `Packed` and `Sliced` are the two layouts of Huffman code words. Their
+//! suffix is the table's source: sent for this block only, sent to be kept, kept, or pre-trained.
 
 use super::Damage;
 use crate::huffman::Reader;
@@ -69,7 +74,7 @@ kinds! {
     SlicedNew     = 0x09, Huffman,    Words,  Block,  reader::sliced(New);
     SlicedKept    = 0x0A, Huffman,    Words,  Block,  reader::sliced(Kept);
     SlicedTrained = 0x0B, Huffman,    Words,  Block,  reader::sliced(Trained);
-    /// Stored, and not learned by the model of an arithmetic stream.
+    /// Stored, and skipped by the adaptive model of an arithmetic stream.
     Noise         = 0x0C, Arithmetic, Plain,  Block,  reader::stored();
     Sparse        = 0x0D, Both,       Stated, Nested, sparse::read();
     Array         = 0x0E, Both,       Stated, Block,  array::read();
@@ -96,7 +101,8 @@ enum Length {
 /// Whether a kind codes only whole blocks, or their planes too.
 enum Places {
     Block,
-    /// Also the planes of sparse and array blocks, but not those of the first revision's kind.
+    /// Also the planes of sparse and array blocks, but not those of [`Kind::Planes`], which is
+    /// older.
     Nested,
     Any,
 }
@@ -127,7 +133,7 @@ impl Kind {
         matches!(self.row().1, Length::Words) && payload_len < plain_len / 8
     }
 
-    /// Whether it can code a plane of a block of the given revision's kinds.
+    /// Whether it can code a plane within a block whose kind came with format revision `revision`.
     pub(crate) fn codes_planes(self, revision: Revision) -> bool {
         match self.row().2 {
             Places::Block => false,

@@ -1,5 +1,5 @@
-//! What the frame sees of the two block coders: the kinds of block, and one way to write and to
-//! read them.
+//! What the frame, the stream's container format, sees of the Huffman and the arithmetic coder: the
+//! kinds of block, and one way to write and to read them.
 
 mod draft;
 mod kind;
@@ -14,24 +14,26 @@ use crate::{Backend, EncoderOptions, Level, Method, TableFault, TrainedTable, hu
 #[cfg(feature = "arithmetic")]
 use crate::{Order, arithmetic};
 
-/// How far a payload may exceed its plain bytes: a table sent now can pay in later blocks.
+/// How many bytes a payload may exceed its plain bytes by: a table sent now can pay in later
+/// blocks.
 pub(crate) const MAX_EXCESS: usize = 256;
 
-/// The most that a block's head and check take.
+/// The most bytes that a block's header and checksum take.
 pub(crate) const MAX_FRAMING: usize = 11;
 
-/// A shorter block never takes a kind of the second revision. It would gain little, and so flushed
-/// messages stay readable by every release.
+/// A shorter block never takes the sparse and array kinds of the format's second revision. It would
+/// gain little, and so flushed messages stay readable by every release.
 pub(crate) const MIN_REVISED: usize = 4 << 10;
 
-/// What is wrong with a payload. The frame adds where.
+/// What is wrong with a payload. The frame adds the offset in the stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Damage {
     Table(TableFault),
     Payload,
 }
 
-/// The encoding side of a method. The bounds pass on to the public types that hold one.
+/// The encoding side of a method. It has these bounds so that the public encoders, which box one,
+/// have them too.
 pub(crate) trait BlockEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Forgets everything learned.
     fn restart(&mut self);
@@ -39,8 +41,9 @@ pub(crate) trait BlockEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Frees the working space that long blocks needed. What was learned stays.
     fn free_scratch(&mut self);
 
-    /// How much of `plain`, which is not empty, the next block should hold. [`Self::encode`] gets
-    /// those bytes, and then this gets the rest. Both are told where in the stream the bytes start.
+    /// How much of `plain`, which is not empty, the next block should hold. The caller passes those
+    /// bytes to [`Self::encode`], and then asks again about the rest. `position` is where in the
+    /// plain stream the bytes start.
     fn next_len(&mut self, plain: &[u8], position: u64) -> usize;
 
     /// Codes a block into `draft`, or leaves that as it is for a kind that stores the plain bytes.
@@ -56,8 +59,8 @@ pub(crate) fn encoder(options: &EncoderOptions, block_size: usize) -> Box<dyn Bl
     }
 }
 
-/// The least that [`BlockEncoder::next_len`] cuts off, which bounds the framing of a stream. Cuts
-/// that earlier savings have paid for do not count.
+/// The shortest block that [`BlockEncoder::next_len`] splits off, which bounds a stream's header
+/// overhead. Splits whose overhead is covered by bytes already saved do not count.
 pub(crate) fn shortest_len(options: &EncoderOptions) -> usize {
     match (options.method, options.level) {
         (Method::Huffman, Level::Default) => usize::MAX,
@@ -92,7 +95,8 @@ impl Decoder {
         self.table.as_ref().map(TrainedTable::id)
     }
 
-    /// Gets ready for the blocks after a restart point of a stream.
+    /// Forgets earlier blocks, at a restart point. `names_table` tells whether the stream's header
+    /// asks for the trained table.
     pub(crate) fn restart(&mut self, method: Method, names_table: bool) {
         match method {
             Method::Huffman => self.huffman.restart(self.table.as_ref().filter(|_| names_table)),

@@ -1,4 +1,7 @@
-//! What the encoder makes of the arrays in some blocks, and what each step saves.
+//! Reports which numeric arrays the encoder finds, and what each stage of their coding saves.
+//!
+//! An array is a series of records, and a *column* is the same field of every record. A column is
+//! scaled to small integers, predicted, and split into *planes*, one for each byte of its numbers.
 
 use alloc::collections::BTreeMap;
 use alloc::string::{String, ToString};
@@ -13,14 +16,15 @@ use crate::block::{BlockEncoder, Draft, Kind};
 use crate::buffer::{Queue, Scratch};
 use crate::{EncoderOptions, Endianness, Planes, Revision};
 
-/// Something that is done to a column is named if it is done to one number in this many.
+/// A transform is described only if it applies to at least one in this many of an array's numbers.
 const NOTABLE_SHARE: u64 = 8;
 
 /// Codes blocks as the encoder does, and each array block again with fewer steps.
 pub(crate) struct BlockStudy {
     encoder: Encoder,
     one_table: Encoder,
-    /// Of the first revision, so that it makes no plane sparse.
+    /// A planner for the format's first revision, which has no sparse planes, to measure the steps
+    /// before those.
     dense: Planner,
     writer: Writer,
     findings: Vec<Finding>,
@@ -29,7 +33,8 @@ pub(crate) struct BlockStudy {
 /// The blocks of a stream that have one shape.
 #[derive(Debug)]
 pub struct Finding {
-    /// Its lead is zero, as that differs from block to block.
+    /// Its `lead`, the bytes before the first whole record, is zeroed: it differs from block to
+    /// block.
     geometry: Geometry,
     /// Where the first of them starts.
     pub offset: u64,
@@ -37,7 +42,8 @@ pub struct Finding {
     pub len: u64,
     /// Their coded bytes after each of [`Self::STEPS`].
     pub sizes: [u64; Self::STEPS.len()],
-    /// How many bytes had each phrase's treatment, by the phrase's place in the description.
+    /// For each of the four parts of the description (see [`phrases`]), the plain bytes that each
+    /// wording applies to.
     phrases: [BTreeMap<String, u64>; 4],
 }
 
@@ -79,7 +85,8 @@ impl BlockStudy {
         let mut scratch = Scratch::default();
         let mut size_with = |keep: fn(Column) -> Column| {
             let columns: Vec<_> = plan.columns.iter().copied().map(keep).collect();
-            // Room even for a block of nothing but exceptions.
+            // Room even if no float can be scaled, so that each is listed verbatim beside the
+            // planes.
             let (out, planes) = (scratch.get(3 * block.len()), self.dense.plane_writer(plan.cost));
             array::write(&mut self.writer, plan.geometry, &columns, block, out, planes)
                 .unwrap_or(block.len())
@@ -145,7 +152,8 @@ fn coded(encoder: &mut Encoder, block: &[u8], position: u64) -> (Kind, usize) {
     (encoder.encode(block, position, &mut draft), draft.payload_len())
 }
 
-/// Words for a column's divisor, its step, its differences and its use of the previous column.
+/// Describes a column's four transforms: the divisor that makes floats integers, the integers'
+/// common step, the order of differencing, and whether the previous column is subtracted.
 fn phrases(Column { scale, predictor }: Column, geometry: Geometry) -> [Option<String>; 4] {
     const ORDINALS: [&str; 4] = ["no", "first", "second", "third"];
     let (along, across) =

@@ -1,10 +1,11 @@
 //! Reads a position out of a checksum.
 //!
-//! The first block after a restart point doesn't state its position, but its check is the CRC of
-//! the header, the position and the block. The plain way is to try one position after another. A
-//! CRC is linear, though: changing some bits of a message changes the CRC by those bits times a
-//! power of `x`, modulo its polynomial. So one trial at any position is enough. Dividing the
-//! difference of the checks by that power gives the bits in which the position was wrong.
+//! The first block after a restart point, where decoding can begin afresh, doesn't state its
+//! position, but its check is the CRC of the header, the position and the block. The plain way is
+//! to try one position after another. A CRC is linear, though: changing some bits of a message
+//! changes the CRC by those bits times a power of `x`, modulo its polynomial. So one trial at any
+//! position is enough. Dividing the difference of the checks by that power gives the bits in which
+//! the position was wrong.
 
 use crc32fast::Hasher;
 

@@ -20,7 +20,8 @@ pub struct Output {
     /// `None` where the bytes go straight out: an open descriptor, a FIFO or a device.
     staged: Option<Staged>,
     sparse: Option<SparseWriter>,
-    /// The data that this output adds to or will replace.
+    /// The existing file that this output writes to or will replace, to check that it is not the
+    /// input.
     existing: Option<Handle>,
 }
 
@@ -67,7 +68,8 @@ impl Output {
                 return Self::direct(name, OpenOptions::new().write(true).open(path));
             }
         }
-        // Opening a FIFO would block, and a file that can't be opened is not one being read.
+        // Identifying a file means opening it, which would block on a FIFO. A failure is ignored: a
+        // file that can't be opened is not the input.
         let is_storage = fs::metadata(path).is_ok_and(|target| sys::holds_data(&target));
         let existing = is_storage.then(|| Handle::from_path(path).ok()).flatten();
         let (staged, file) = Staged::create(path, force, source, older).blame(&name)?;
@@ -113,7 +115,8 @@ impl Output {
         self.file.is_terminal() || sys::is_pipe(&self.file)
     }
 
-    /// Closes the output, and puts a new file in its place. Only now is it known to be written.
+    /// Closes the output and, if it was staged in a temporary file, gives that its final name. Only
+    /// now is it known to be written.
     pub fn commit(mut self, durability: Durability, reporter: &Reporter) -> Result<()> {
         self.flush().blame(&self.name)?;
         let Some(staged) = self.staged else {

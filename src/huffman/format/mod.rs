@@ -38,8 +38,9 @@ pub(crate) enum TableSource {
     Trained,
 }
 
-/// Plans a plane and writes its kind and its payload to the front of a buffer. It may use the plane
-/// up. Gives the length, or `None` if that does not fit.
+/// A callback that codes one plane: a part of a block with its own coding, such as the top byte of
+/// every number. It writes the kind and the payload to the front of the last argument, and may
+/// overwrite the plane. Gives the length, or `None` if that does not fit.
 pub(super) trait WritePlane:
     FnMut(&mut Writer, &mut [u8], &mut [u8]) -> Option<usize>
 {

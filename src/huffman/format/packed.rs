@@ -1,8 +1,8 @@
 //! The packed layout: canonical code words one after another. It needs almost no set-up, so it
 //! serves short blocks.
 //!
-//! Each word's place depends on the one before, so there are two runs of them for a decoder to
-//! overlap: the block's first half from the front, and its second half from the back.
+//! A word's position depends on the one before, so there are two bit streams that a decoder can
+//! interleave: the block's first half from the payload's front, and its second half from the back.
 
 use alloc::boxed::Box;
 
@@ -12,7 +12,7 @@ use crate::bits::{Msb, Packer, Unpacker};
 use crate::block::Damage;
 use crate::huffman::kernels::window_mut;
 
-/// The most that the bit-packer moves at once.
+/// The most bits that one write or one refill of a bit stream handles.
 const MOVE_BITS: u32 = 56;
 
 /// Words up to this long are decoded by one look-up.
@@ -21,7 +21,7 @@ const QUICK_BITS: usize = 11;
 /// The code words that always fit in a `u64`.
 pub(super) const JOINED: usize = 64 / MAX_LENGTH;
 
-/// The quick words that fit in one move.
+/// How many words of up to [`QUICK_BITS`] bits can be decoded after one refill.
 pub(super) const BATCH: usize = MOVE_BITS as usize / QUICK_BITS;
 
 /// The look-up entries that are filled by one store.
@@ -87,8 +87,9 @@ impl Encoder {
 pub(in crate::huffman) struct Decoder {
     table: Table,
     sorted: Sorted,
-    /// By the next [`QUICK_BITS`] bits; 0 stands for a longer word. They are apart from the
-    /// symbols because each look-up waits for the last, and an unscaled index saves a cycle.
+    /// Code lengths, indexed by the next [`QUICK_BITS`] bits; 0 stands for a longer word. Each
+    /// look-up waits for the last length, and a separate byte array saves the cycle that scaling
+    /// the index would take.
     lengths: [u8; 1 << QUICK_BITS],
     symbols: [u8; (1 << QUICK_BITS) + STRIDE],
     /// How many of those entries hold a word.
@@ -116,7 +117,7 @@ impl Decoder {
         decoder
     }
 
-    /// Moves on to `table`, in place, unless it has that one.
+    /// Rebuilds the look-up table in place for `table`, unless it was built for that one.
     #[inline(always)]
     pub(in crate::huffman) fn switch(&mut self, backend: Backend, table: &Table) {
         if self.table != *table {

@@ -1,7 +1,8 @@
 //! Sparse planes: a bitmap of the bytes that differ from a common one, and then those bytes.
 //!
-//! A Huffman code spends at least a bit on every byte. Here one byte of the bitmap stands for eight,
-//! and both parts are coded as planes again.
+//! A Huffman code spends at least a bit on every byte. Here one byte of the bitmap stands for
+//! eight. Both parts are coded as *planes*: byte strings that each choose their own coding. The
+//! loops take a *chunk* of 64 bytes at a time, and so one 64-bit word of the bitmap.
 
 use super::{Reader, WritePlane, Writer, take};
 use crate::block::Damage;
@@ -9,14 +10,15 @@ use crate::huffman::kernels::{
     BitmapWord, CHUNK, Kernels, Window, window, window_mut, with_kernels,
 };
 
-/// Where under one byte in this many is marked, most chunks have none: marks come in clusters.
+/// If under one byte in this many differs, most chunks are all the common byte, as the others come
+/// in clusters.
 const THIN_SHARE: usize = 32;
 
 /// The bytes to write as a sparse plane.
 pub(in crate::huffman) enum Input<'a> {
-    /// The caller's bytes, which take working space for a copy.
+    /// The caller's bytes. They must be copied, as writing compacts them in place.
     Block(&'a [u8]),
-    /// Working space, which writing may use up.
+    /// A scratch buffer, which writing may overwrite.
     Plane(&'a mut [u8]),
 }
 
@@ -84,7 +86,7 @@ pub(in crate::huffman) fn differing<K: Kernels>(kernels: K, chunk: K::Chunk, com
     kernels.at_least(kernels.xor(chunk, kernels.repeat(common)), 1)
 }
 
-/// A word for each whole chunk of `len` bytes, and one for the rest.
+/// The bitmap's buffer size for `len` bytes: a word for each whole chunk, and one for the rest.
 fn bitmap_space(len: usize) -> usize {
     (len / CHUNK + 1) * size_of::<BitmapWord>()
 }
@@ -142,7 +144,7 @@ fn spread<K: Kernels>(
         next += count_ones(&words[i]);
         i += 1;
     }
-    // Less than a window is left to read, so go on from a padded copy.
+    // Fewer bytes are left than a vector load reads, so go on from a padded copy.
     let mut rest: [Window; 2] = [[0; CHUNK]; 2];
     rest[0][..plain.len() - next].copy_from_slice(&plain[next..]);
     let mut rest = rest.as_flattened();

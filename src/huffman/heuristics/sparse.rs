@@ -1,4 +1,8 @@
 //! Whether some bytes are mostly one value, and what they would then cost as a sparse plane.
+//!
+//! A *plane* is a byte string with a coding of its own, such as the top byte of every number. A
+//! sparse one is a common byte, a bitmap of where the others are, and those others. Costs are in
+//! bits, and a *chunk* is 64 bytes.
 
 use super::histogram::Histogram;
 use crate::Backend;
@@ -9,7 +13,7 @@ use crate::huffman::kernels::{CHUNK, Kernels, Window, with_kernels};
 /// their kinds and padding.
 const OVERHEAD: usize = 8 * 20;
 
-/// The chunks whose bitmap is priced. They give a thousand bytes to count.
+/// The chunks that are sampled to estimate the bitmap's cost. They give 1,024 bitmap bytes.
 const PRICED_CHUNKS: usize = 128;
 
 /// The chunks that [`glance`] looks at first.
@@ -19,7 +23,7 @@ const GLANCED_CHUNKS: usize = 32;
 /// each byte that a Huffman code needs at least.
 const SURELY_SPARSE: usize = 8;
 
-/// What a plane shows without being counted.
+/// What [`glance`] can tell without a histogram.
 pub(super) enum Glance {
     Constant,
     /// Nearly all of it is this byte.
@@ -53,7 +57,8 @@ pub(super) fn glance(backend: Backend, bytes: &[u8]) -> Glance {
 }
 
 /// The commonest of `bytes`, and about their cost as a sparse plane, if at least one in `share` is
-/// that byte. Pricing a part of the real bitmap takes its runs into account.
+/// that byte. It samples the real bitmap, which is cheaper than the counts suggest where the common
+/// byte comes in runs.
 #[inline(always)]
 pub(super) fn price<K: Kernels>(
     kernels: K,

@@ -1,7 +1,12 @@
 //! Index tables for the byte shuffles of the vector back ends.
 //!
 //! A shuffle fills each byte of a vector from the place that its index names, and gives zero for an
-//! index whose top bit is set. The *zeros* and *ones* of a chunk are its bytes whose bit is 0 or 1.
+//! index whose top bit is set.
+//!
+//! A *chunk* is 64 bytes, and comes with a mask of one bit for each. Its *zeros* and *ones*, or its
+//! two *sides*, are the bytes whose mask bit is 0 or 1. A *partition* separates the sides, and a
+//! *merge* interleaves them again. A *field* is a value of up to [`MAX_WIDTH`] bits, which is
+//! packed without gaps among others of the same width.
 
 #![allow(dead_code, reason = "each back end uses some of them, and a target may have none")]
 
@@ -39,8 +44,8 @@ static PARTITION_ENDS: Aligned<[[u8; 16]; 256]> = table!(256, 16, |bits, i| {
     }
 });
 
-/// For each value of the other eight bits, the indices that fill the gap. A spare row comes first and
-/// last, since [`partition_rows`] reads past both ends of a row.
+/// For each value of the other eight bits, the indices that fill the gap. A spare row comes first
+/// and last, since [`partition_rows`] reads past both ends of a row.
 static PARTITION_MIDDLES: Aligned<[[u8; 8]; 258]> = table!(258, 8, |row, i| {
     let bits = (row + 255) % 256;
     8 + if i < 8 - bits.count_ones() as usize { nth_one(!bits, i) } else { nth_one(bits, 7 - i) }
@@ -71,9 +76,10 @@ pub(super) fn ones_before(bits: u64, lane: usize) -> usize {
     (bits & ((1 << (16 * lane)) - 1)).count_ones() as usize
 }
 
-/// A merge of 16 bytes is one shuffle of each side, and both are steered by the same *places*. Where
-/// the bit is one, the place is the index among the ones. Where it is zero, it is the complement of
-/// the index among the zeros. The other side's index is then out of range, and gives zero.
+/// A merge of 16 bytes is one shuffle of each side, and both are steered by the same *places*.
+/// Where the bit is one, the place is the index among the ones. Where it is zero, it is the
+/// complement of the index among the zeros. The other side's index is then out of range, and gives
+/// zero.
 ///
 /// A table for all 16 bits would not fit the cache, so the places are the sum of two rows.
 pub(super) struct MergeRows {

@@ -1,8 +1,12 @@
 //! Cuts batches of coded bytes into jobs, and hands out their plain bytes in order.
 //!
-//! A batch is what has been read from the source into one buffer. The caller's thread scans the heads
-//! of its blocks to find the restart points, where jobs can start. The scan reports no errors: each is
-//! met by the parser of the job that holds it, and so comes out just as with one thread.
+//! A *batch* is what has been read from the source into one buffer. A *unit* is what the parser
+//! takes in one step, such as a stream header or a block. A *span* is the blocks from one restart
+//! point, where the coder forgets all earlier blocks, to the next.
+//!
+//! The caller's thread scans the block headers for restart points, where jobs can start. The scan
+//! reports no errors: each is met by the parser of the job that holds it, and so comes out just as
+//! with one thread.
 
 use std::boxed::Box;
 use std::num::NonZeroUsize;
@@ -27,10 +31,11 @@ pub(super) struct ParallelDecoder {
     scanned: u64,
     /// What `scanned` was at the latest read.
     scanned_at_read: u64,
-    /// Watches the bytes that each read brings.
+    /// Notices when large reads have given way to small ones, so that the buffers can be freed.
     burst: BurstWatch,
     padding: ZeroPadding,
-    /// Whether `scan` is inside a span. Only the last job's parser has the state to go on from there.
+    /// Whether `scan` is inside a span. Only the last job's parser has the state to go on from
+    /// there.
     mid_span: bool,
     /// The job being handed out. Those of the pool follow.
     current: Box<DecodeJob>,
@@ -41,8 +46,8 @@ pub(super) struct ParallelDecoder {
 
 /// Why [`ParallelDecoder::fill`] stopped.
 pub(super) enum Fill {
-    /// This many plain bytes are in the caller's slice. If none are, the decoder holds some, or the
-    /// single stream is over.
+    /// This many plain bytes are in the caller's slice. If none are, they wait in
+    /// [`ParallelDecoder::held`], or the stream has ended in single-stream mode.
     Ready { produced: usize },
     /// Every whole unit so far has been handed out.
     NeedsInput,
@@ -91,7 +96,8 @@ impl DecodeJob {
 }
 
 impl Job for DecodeJob {
-    /// The caller decodes a block at a time, within its cache or straight into its user's slice.
+    /// A job is cheaper on the calling thread, which decodes a block at a time: the output stays in
+    /// its cache, or goes straight into the user's slice.
     const CALLER_TAKES_TURNS: bool = true;
 
     fn run(&mut self) {
@@ -145,7 +151,8 @@ impl ParallelDecoder {
                     produced => return Ok(Fill::Ready { produced }),
                 }
             }
-            // A lone job needs no other thread, and a span that is begun needs this parser.
+            // Decode on this thread if the job is the only one, or if it continues a span, whose
+            // state is in this parser.
             if self.pool.is_empty()
                 && (self.mid_span || !self.expects_more())
                 && let Some(input) = self.cut()

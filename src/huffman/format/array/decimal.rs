@@ -1,7 +1,8 @@
 //! Floats that are integers divided by a power of ten, as those from decimal text are, or of two.
 //!
 //! The idea is that of ALP (A. Afroozeh, L. Kuffó and P. Boncz, SIGMOD 2024). Here each float also
-//! has a status byte, which corrects the last places of a quotient that is nearly right.
+//! has a *status* byte: the zigzag-coded difference, in units in the last place, between it and the
+//! quotient. A float that is too far off is an *exception*, and is listed verbatim.
 
 use super::Element;
 #[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
@@ -77,7 +78,8 @@ impl Decimal {
         Self { element, divisor: divisor.value() }
     }
 
-    /// The integer and the status for `float`. If that is [`EXCEPTION`], the integer means nothing.
+    /// The integer and the status for `float`. With status [`EXCEPTION`], the integer means
+    /// nothing.
     #[inline(always)]
     pub(in crate::huffman) fn split(self, float: u64) -> (u64, u8) {
         let (value, limit) = match self.element.size {

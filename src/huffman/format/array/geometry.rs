@@ -1,4 +1,7 @@
 //! Where the elements of an array lie in a block.
+//!
+//! An *element* is one number, and a *record* holds one element of each column. In two-dimensional
+//! data, such as an image, the records also form *rows*.
 
 use core::ops::Range;
 
@@ -13,7 +16,7 @@ use crate::{ElementSize, Endianness};
 /// The most bytes in a record.
 pub(in crate::huffman) const MAX_RECORD: usize = 128;
 
-/// The bit of the element's byte that stands for [`Endianness::Big`].
+/// The flag for [`Endianness::Big`], in the coded byte that gives the element's size.
 const BIG_ENDIAN: u8 = 0x80;
 
 /// How one number is stored. Numbers are held in the low bytes of a `u64`.
@@ -87,7 +90,7 @@ pub(in crate::huffman) struct Geometry {
     pub(in crate::huffman) columns: usize,
     /// The bytes before the first whole record.
     pub(in crate::huffman) lead: usize,
-    /// The records in a row, or zero.
+    /// The records in a row, or zero if the array has no rows.
     pub(in crate::huffman) row: usize,
 }
 
@@ -109,7 +112,7 @@ impl Geometry {
         self.lead..self.lead + self.records(len) * self.record()
     }
 
-    /// Reads that of a block of `len` bytes, which then has at least one record.
+    /// Reads the geometry of a block of `len` bytes, and checks that a whole record fits.
     pub(super) fn read(coded: &mut &[u8], len: usize) -> Result<Self, Damage> {
         let [element, columns, lead, row @ ..] = *window::<6>(take(coded, 6)?, 0);
         let size =

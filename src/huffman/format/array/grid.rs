@@ -1,7 +1,11 @@
 //! The planes of an array in working space, and arithmetic on the numbers that they hold.
 //!
-//! Each operation goes through the planes of a column from the least significant up, as one adds by
-//! hand. A carry is a byte of all ones, which is -1, so it is subtracted where one would add it.
+//! A *plane* holds the same byte of every record, a *column* is the planes of one number in the
+//! record, and a *chunk* is 64 bytes of a plane.
+//!
+//! Each operation goes through the planes of a column from the least significant up, as in long
+//! addition. A carry is a byte of all ones, which is -1, so it is subtracted where one would add
+//! it.
 
 use super::Geometry;
 use super::transpose::TILE;
@@ -11,7 +15,8 @@ use crate::huffman::kernels::{CHUNK, Kernels, window, window_mut};
 /// The chunks of a plane whose carries are held at once.
 const STRIP: usize = 16;
 
-/// One plane for each byte of a record, in the record's order. Kernels may overrun each.
+/// One plane for each byte of a record, in the record's order. Each is padded, so that vector loads
+/// and stores may pass its end.
 pub(super) struct Grid<'a> {
     pub(super) geometry: Geometry,
     pub(super) bytes: &'a mut [u8],
@@ -25,7 +30,7 @@ impl<'a> Grid<'a> {
     pub(super) fn new(geometry: Geometry, body_len: usize, scratch: &'a mut Scratch) -> Self {
         let len = body_len / geometry.record();
         // The extra chunk takes overruns, and keeps the planes out of each other's cache sets. Its
-        // last byte stands in for the record before the next plane's first.
+        // last byte is index -1 of the next plane, which `Numbers::seed` sets.
         let stride = len.next_multiple_of(TILE) + CHUNK;
         Self { geometry, bytes: scratch.get(CHUNK + stride * geometry.record()), len, stride }
     }
@@ -67,7 +72,7 @@ pub(super) struct Numbers<'a> {
     starts: [usize; 8],
     pub(super) size: usize,
     pub(super) len: usize,
-    /// How far before each plane its like in the previous column lies.
+    /// The distance back from a plane to that of the same significance in the previous column.
     pub(super) previous_column: usize,
 }
 
@@ -109,7 +114,7 @@ impl Numbers<'_> {
         (0..self.len.saturating_sub(first).div_ceil(CHUNK)).map(move |i| first + i * CHUNK)
     }
 
-    /// Sets the number that comes before the first.
+    /// Sets the number at index -1, from which the first number's difference is taken.
     #[inline(always)]
     pub(super) fn seed(&mut self, number: u64) {
         for (&start, byte) in self.starts[..self.size].iter().zip(number.to_le_bytes()) {
@@ -156,9 +161,10 @@ impl Numbers<'_> {
 
     /// Adds to each number `start` and all those before it.
     ///
-    /// The sums of a plane need only its own bytes and the carries into it. Each sum, less what was
-    /// added last, is the sum before, and those three tell the carry into the next plane. The planes
-    /// take turns a strip at a time, so that no chunk waits for a carry.
+    /// A plane's prefix sums need only its own bytes and the carries into it. Subtracting each term
+    /// from its sum recovers the previous sum, and those three give the carry into the next plane.
+    /// Each plane does [`STRIP`] chunks before the next plane starts, so no chunk waits for a
+    /// carry.
     #[inline(always)]
     pub(super) fn prefix_sum<K: Kernels>(&mut self, kernels: K, start: u64) {
         let (mut totals, chunks) = (start.to_le_bytes(), self.len.div_ceil(CHUNK));

@@ -1,6 +1,10 @@
 //! Array blocks: records of equal elements, with each column scaled, predicted and split into byte
 //! planes.
 //!
+//! An *element* is one number, a *record* is a fixed count of them, and a *column* is the same
+//! element of every record. A *plane* holds the same byte of every element of a column. Scaling
+//! makes the numbers small integers, and prediction replaces those by residuals.
+//!
 //! Prediction works on the planes, 64 elements at a time, with carries from one plane to the next.
 //! So the same few byte-wise kernels serve every size of element and of record.
 
@@ -27,7 +31,7 @@ use crate::block::Damage;
 use crate::huffman::kernels::with_kernels;
 use grid::Grid;
 
-/// The size of the field that gives the length of the scales.
+/// The bytes of the field that gives the total length of the columns' scale data.
 const SCALES_LEN: usize = 3;
 
 /// What is done to one column.
@@ -65,7 +69,8 @@ pub(crate) fn read(reader: &mut Reader, coded: &mut &[u8], plain: &mut [u8]) -> 
             Ok(())
         })?;
 
-        // The planes have served, so their space can take those of the scales.
+        // The grid is no longer needed, so the scales can decode their status planes into its
+        // space.
         for column in 0..geometry.columns {
             scale::read(reader, &mut scales, geometry, column, records, scratch)?;
         }
@@ -104,7 +109,7 @@ pub(in crate::huffman) fn write(
         }
         LittleEndian::write_u24(&mut out.bytes[start - SCALES_LEN..], (out.len - start) as u32);
 
-        // Backwards, as a column may need the one before it as that was.
+        // Last column first, as each may subtract the one before it, which must still be unchanged.
         with_kernels!(backend, predicting: |kernels| {
             for (i, column) in columns.iter().enumerate().rev() {
                 column.predictor.apply(kernels, &mut grid.column(i), geometry.row);

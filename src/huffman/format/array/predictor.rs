@@ -1,4 +1,7 @@
 //! What is subtracted from each number of a column, so that small residuals remain.
+//!
+//! A *column* is the same field of every record, and is held as one *plane* for each byte of its
+//! numbers. In two-dimensional data, such as an image, the records also form *rows*.
 
 use super::grid::Numbers;
 use super::grid::Operand::{Constant, Earlier};
@@ -11,16 +14,17 @@ use crate::huffman::kernels::{CHUNK, Kernels};
 /// The most differences that a predictor takes, along and across rows together.
 pub(in crate::huffman) const MAX_DIFFERENCES: u8 = 3;
 
-/// Sums across rows run at full speed from this many records in a row on. With fewer, a load would
-/// have to wait for the stores that it overlaps, or with under a chunk would come too early.
+/// Adding the row above runs at full speed if rows have at least this many records. With fewer, a
+/// load stalls on the recent stores that it overlaps. With under one vector's worth (`CHUNK`), it
+/// would read sums that are not yet computed.
 const MIN_SUMMED_ROW: usize = 3 * CHUNK;
 
-// The predictor's byte, after two bits for each count of differences.
+// The predictor is coded in one byte: `along` in bits 0 and 1, `across` in 2 and 3, then these.
 const PREVIOUS_COLUMN: u8 = 0x10;
 const FOLD_SHIFT: u32 = 5;
 const HAS_BASE: u8 = 0x80;
 
-/// What becomes of a residual's top bit.
+/// How a residual's top bit, the sign, is moved before the residual is split into planes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::huffman) enum Fold {
     #[default]
@@ -32,7 +36,8 @@ pub(in crate::huffman) enum Fold {
 }
 
 impl Fold {
-    /// Takes `base` from each of `residuals`, and folds it. There is no branch, so that it vectorises.
+    /// Subtracts `base` from each of `residuals`, and folds it. There is no branch, so that it
+    /// vectorises.
     #[inline(always)]
     pub(in crate::huffman) fn numbers(self, element: Element, base: u64, residuals: &mut [u64]) {
         let (shift, flipped) = match self {
@@ -54,9 +59,9 @@ pub(in crate::huffman) struct Predictor {
     pub(in crate::huffman) previous_column: bool,
     /// Subtracted from every number.
     pub(in crate::huffman) base: u64,
-    /// How often the difference with the record before is taken.
+    /// The order of differencing against the record before: 1 for deltas, 2 for their deltas.
     pub(in crate::huffman) along: u8,
-    /// How often the difference with the record a row above is taken.
+    /// The order of differencing against the record a row above.
     pub(in crate::huffman) across: u8,
     pub(in crate::huffman) fold: Fold,
 }
@@ -106,7 +111,7 @@ impl Predictor {
             numbers.combine(kernels, Subtract, Constant(self.base), numbers.chunks(0));
         }
         for i in 0..self.along + self.across {
-            // The base cancels out of every first difference but the first, so it needs no pass.
+            // The base cancels out of all deltas but the first record's, so it only seeds that one.
             numbers.seed(if i == 0 { self.base } else { 0 });
             let (lag, first) = if i < self.along { (1, 0) } else { (row, row) };
             numbers.combine(kernels, Subtract, Earlier(lag), numbers.chunks(first).rev());
@@ -123,8 +128,8 @@ impl Predictor {
             unfold(kernels, numbers, self.fold);
         }
         for _ in 0..self.across {
-            // Adding the difference a row above gives the difference with two rows above, and
-            // needs no sums yet. So short rows can be doubled until they are long.
+            // With d[i] = x[i] - x[i - lag], d[i] + d[i - lag] is x[i] - x[i - 2 lag], and no such
+            // addition depends on another. So a short lag is doubled until it can be summed fast.
             let mut lag = row;
             while lag < MIN_SUMMED_ROW {
                 numbers.combine(kernels, Add, Earlier(lag), numbers.chunks(lag).rev());

@@ -1,7 +1,12 @@
-//! What makes a column's numbers small integers before they are predicted.
+//! Scaling: makes the numbers of a column, one field of every record, small integers before they
+//! are predicted. Floats are multiplied by a [`Divisor`], and integers divided by a common
+//! [`Step`].
 //!
-//! Scaling multiplies and divides, which takes whole numbers. So it works on the records and not on
-//! the planes, a chunk's worth of numbers at a time, in loops that the compiler vectorises.
+//! With a divisor, each float also gets a *status* byte. That corrects its rounding, or marks it as
+//! an *exception*, which is listed verbatim.
+//!
+//! Multiplying and dividing need all the bytes of a number together. So scaling works on the
+//! records and not on the byte planes, 64 numbers at a time, in loops that the compiler vectorises.
 
 use core::array::from_fn;
 
@@ -137,7 +142,7 @@ impl Scale {
         exceptions: &mut Output<'_>,
     ) -> Option<()> {
         let (element, mut planes) = (view.element(), grid.column(view.column));
-        // An exception takes the integer before it, which costs the predictor least.
+        // An exception's slot repeats the integer before it, which gives the cheapest residual.
         let mut last_integer = self.step.map_or(0, |step| step.multiply(element, 0));
         let mut last_exception = 0;
         for (i, records) in records.chunks(CHUNK * view.record).enumerate() {

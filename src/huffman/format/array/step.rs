@@ -1,8 +1,8 @@
 //! A common step: numbers that differ by its multiples are divided by it.
 //!
-//! The division is a multiplication by the inverse of the step's odd part, and a rotation for its
-//! factors of two. Both can be undone for any number. One that is off the step merely comes out
-//! large, so there is no list of exceptions.
+//! The division is a multiplication by the modular inverse of the step's odd part, and a rotation
+//! for its factors of two. Both can be undone for any number. One that is no multiple of the step
+//! from the origin merely comes out large, so there is no list of exceptions.
 
 use super::{Element, Output, take_number};
 use crate::block::Damage;
@@ -21,7 +21,8 @@ impl Step {
     pub(in crate::huffman) fn new(origin: u64, size: u64) -> Self {
         let twos = size.trailing_zeros();
         let odd = size >> twos;
-        // An odd number is its own inverse in three bits, and each of Newton's steps doubles that.
+        // An odd number is its own inverse modulo 8. Each Newton iteration doubles the correct
+        // bits, so five take them from 3 past 64.
         let refine =
             |inverse: u64, _| inverse.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(inverse)));
         Self { origin, odd, inverse: (0..5).fold(odd, refine), twos }
@@ -43,8 +44,8 @@ impl Step {
         out.put_number(element, self.size())
     }
 
-    /// How many steps `number` lies from the origin. Half the range is added before the rotation and
-    /// taken off after it, so that negative counts keep their sign.
+    /// How many steps `number` lies from the origin. Half the range is added before the rotation
+    /// and taken off after it, so that negative counts keep their sign.
     #[inline(always)]
     pub(in crate::huffman) fn divide(self, element: Element, number: u64) -> u64 {
         let half = 1 << (element.bits() - 1);

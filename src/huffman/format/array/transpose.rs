@@ -1,9 +1,10 @@
 //! Between records and planes: byte `j` of record `i` is byte `i` of plane `j`.
 //!
-//! Zipping the two halves of `n` bytes moves the one at `i` to `2i` modulo `n - 1`. In a tile of 128
-//! records, seven zips multiply each place by 128, which is just where transposing puts it. That
-//! holds for every size of record. Where the size is a small power of two, fewer unzips divide each
-//! place by it, to the same effect, and all in registers.
+//! *Zipping* interleaves the two halves of `n` bytes (a perfect shuffle), which moves the byte at
+//! `i` to `2i` modulo `n - 1`. In a tile of 128 records, seven zips multiply each index by 128,
+//! which is just where transposing puts it. That holds for every size of record. Where the size is
+//! a small power of two, fewer unzips divide each index by it, to the same effect, and all in
+//! registers.
 
 use super::grid::Grid;
 use crate::Backend;
@@ -101,7 +102,7 @@ fn unzip_halves<K: Kernels>(kernels: K, from: &[Window], to: &mut [Window]) {
     }
 }
 
-/// Splits as many whole chunks of records as there are, and gives the number of those records.
+/// Splits as many whole groups of 64 records as there are, and gives the number of those records.
 #[inline(always)]
 fn split_small<K: Kernels, const RECORD: usize>(
     kernels: K,

@@ -1,11 +1,11 @@
 //! The two float operations of [`super::decimal`], in integers.
 //!
-//! The x87 unit of 32-bit x86 without SSE2 rounds to 64 bits and then again to 53, which now and then
-//! gives another last bit than every other machine.
+//! The x87 unit of 32-bit x86 without SSE2 rounds to 64 bits and then again to 53, which now and
+//! then gives another last bit than every other machine.
 
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
-/// What a float's exponent field exceeds that of its significand as an integer by.
+/// A float is its significand, read as an integer, times two to its exponent field less this.
 const BIAS: i32 = 1023 + FRACTION_BITS as i32;
 
 /// `a / b` for an integer `a` and a positive divisor, neither of them extreme.
@@ -14,7 +14,7 @@ pub(super) fn quotient(a: f64, b: f64) -> f64 {
         return 0.0;
     }
     let ((top, top_exponent), (bottom, bottom_exponent)) = (parts(a), parts(b));
-    // A remainder only has to break ties, which the lowest of these many bits does.
+    // A remainder matters only for breaking ties, so it is kept as a sticky lowest bit.
     let exact = ((top << 64) / bottom) | u128::from((top << 64) % bottom != 0);
     compose(exact, top_exponent - bottom_exponent - 64).copysign(a)
 }
