@@ -1,7 +1,8 @@
-//! Where in a block one array ends and another begins, or the same one turns rough or calm.
+//! Where in a block one array ends and another begins, or the same one gets noisier or smoother.
 //!
-//! Each segment of the block gets the costs of its short lags. The boundary is where their means
-//! before and after differ most, as in the CUSUM test for a change point.
+//! In each segment of the block, sampled bytes are predicted from the byte 1 to 64 before them,
+//! which gives a cost for each such distance, or *lag*. The boundary is where the mean costs before
+//! and after differ most, as in the CUSUM test for a change point.
 
 use super::effort::Effort;
 use super::lags::scan;
@@ -12,13 +13,14 @@ use crate::{Backend, Level};
 
 const SEGMENTS: usize = 32;
 
-/// The points in each segment. Its mean costs are then good to about a third of a bit.
+/// The bytes sampled in each segment. Its mean costs are then good to about a third of a bit.
 const POINTS: usize = 32;
 
 /// The clearest boundary that leaves at least [`MIN_PIECE`] bytes on both sides, if it is clear.
 ///
-/// Its score is the square of the shift in bits, times the bytes on one side, times the share of the
-/// other. A shift of one bit in the middle of 128 KiB scores 32,768, and chance seldom reaches 4,000.
+/// Its score is the squared shift of the mean cost, in bits, times the bytes on one side, times the
+/// other side's share of the block. A shift of one bit in the middle of 128 KiB scores 32,768, and
+/// chance seldom reaches 4,000.
 pub(super) fn find(backend: Backend, level: Level, block: &[u8]) -> Option<usize> {
     if block.len() < 2 * MIN_PIECE {
         return None;

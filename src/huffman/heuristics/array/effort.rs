@@ -1,23 +1,27 @@
-//! How closely each level looks at an array, and what it takes time to be worth.
+//! How much work each level spends on the search for arrays, and how much a slower coding must
+//! save.
 
 use crate::Level;
 
 pub(super) struct Effort {
-    /// The bytes of a block that are priced, if the records are short.
+    /// The bytes of a block that are sampled to estimate a shape's cost, if the records are short.
     pub(super) priced_bytes: usize,
-    /// With fewer runs for a column, the noise in the prices would often pick the wrong predictor.
+    /// The fewest runs (stretches of consecutive records) to sample for a column. With fewer, noise
+    /// in the estimates would often pick the wrong predictor.
     pub(super) min_runs: usize,
-    /// The most differences across rows that are tried.
+    /// The highest order of differencing against the row above that is tried.
     pub(super) rows_above: usize,
     /// The longest row that is looked for, in bytes.
     pub(super) longest_row: usize,
-    /// Each pass over a column must save one part in this many.
+    /// Each pass of a predictor over a column, such as one order of differencing, must save one
+    /// part in this many of the column's cost.
     pub(super) pass_share: usize,
-    /// The same for scaling it.
+    /// Scaling a column to small integers must save one part in this many.
     pub(super) scale_share: usize,
-    /// The bits that the time to build a plane's table is worth.
+    /// The bits charged to each byte plane for the time that building its Huffman table takes.
     pub(super) table_price: usize,
-    /// What a boundary within a block must score. See [`super::boundary::find`].
+    /// The least score at which a block is split where its data changes. [`super::boundary::find`]
+    /// defines the score.
     pub(super) boundary_score: u64,
 }
 

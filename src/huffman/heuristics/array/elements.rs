@@ -1,8 +1,9 @@
 //! How a record divides into elements, and where it starts.
 //!
-//! Read in the right size, byte order and place, an element differs little from the one in the
-//! record before. Read in any other, its noisy low bytes land on top of something. The number of bits
-//! in the difference tells that well enough, and is far cheaper than a price.
+//! Read in the right size, byte order and alignment, an element (a number) differs little from the
+//! one in the record before. Read in any other way, its noisy low bytes are taken for high ones.
+//! The bit length of the difference shows that well enough, and is far cheaper than a *price*, the
+//! full estimate of the coded size. The alignment is the *lead*: the bytes before the first record.
 
 use core::array::from_fn;
 
@@ -14,40 +15,42 @@ use crate::{Backend, ElementSize, Endianness};
 /// The bytes of records that [`likeliest`] looks at for each way of reading them.
 const LOOKED_AT: usize = 384;
 
-/// It takes this many records in a row. Two ways then cover nearly the same bytes, whatever their
-/// leads, so that they differ by little but their merits.
+/// The records are sampled in stretches of this many. Readings with different leads then cover
+/// nearly the same bytes, so that sampling noise hardly affects their comparison.
 const STRETCH: usize = 4;
 
-/// The fewest and the most stretches that those are.
+/// The fewest and the most stretches that are sampled.
 const STRETCHES: (usize, usize) = (4, 32);
 
-/// A big-endian reading must be better by one part in this many. With two bytes and the other lead,
-/// it differs from the far commoner little-endian one only where a carry occurs.
+/// A big-endian reading must be better by one part in this many. For two-byte elements, it differs
+/// from the far commoner little-endian reading one byte along only where a carry occurs.
 const BIG_ENDIAN_SHARE: u32 = 32;
 
 /// Wider elements are tried if they take at most one part in this many more bits. Where the low
-/// bytes are noise, narrow ones seem as good, but they cannot take further differences.
+/// bytes are noise, narrow ones seem as good, but only the true width gains from second and third
+/// differences.
 const WIDER_SHARE: u32 = 8;
 
 /// The same for an element that is the whole record.
 const WHOLE_SHARE: u32 = 3;
 
-/// Narrower ones are tried too if they take one part in this many less.
+/// Narrower elements are tried too if they take one part in this many fewer bits.
 const NARROWER_SHARE: u32 = 24;
 
-/// The elements that [`first_column`] looks at, and the fewest for one column.
+/// How many elements [`first_column`] samples in all, and the fewest for one column.
 const COMPARED: (usize, usize) = (384, 48);
 
 const ORDERS: usize = MAX_DIFFERENCES as usize;
 
-/// Every element of the given size. One byte has no order.
+/// The element of the given size in each byte order. A single byte has only one.
 pub(super) fn of_size(size: ElementSize) -> impl Iterator<Item = Element> {
     let orders = [Endianness::Little, Endianness::Big].into_iter().take(size.bytes());
     orders.map(move |endianness| Element { size: size.bytes(), endianness })
 }
 
 /// About the bits that the difference of two numbers takes. It leaves out the top one, which is a
-/// float's sign, and counts two more for a difference that is not zero, so that noise takes 8 a byte.
+/// float's sign, and counts two more for a difference that is not zero, so that noise takes 8 a
+/// byte.
 #[inline(always)]
 pub(super) fn residual_bits(element: Element, number: u64, prediction: u64) -> u32 {
     let doubled = element.signed(number.wrapping_sub(prediction) << 1);
@@ -56,7 +59,7 @@ pub(super) fn residual_bits(element: Element, number: u64, prediction: u64) -> u
 }
 
 /// The widest good way to read records of `record` bytes, and up to two others that are worth a
-/// price. Their first column is any.
+/// price. Which column starts the record is left to [`first_column`].
 pub(super) fn likeliest(
     backend: Backend,
     block: &[u8],
@@ -97,8 +100,9 @@ pub(super) fn likeliest(
     [widest, whole, best.filter(is_rival)].into_iter().flatten().map(|(_, geometry)| geometry)
 }
 
-/// Fills `starts` with places of stretches that have a record on either side, and where it can,
-/// that have a change in the middle, where every lead sees it.
+/// Fills `starts` with offsets of stretches that have a record on either side. It prefers those
+/// whose two middle records differ: a constant stretch says nothing, and a change in the middle is
+/// seen with every lead.
 #[inline(always)]
 fn changing_records(block: &[u8], record: usize, starts: &mut [usize]) {
     /// The records that are tried for each place.
@@ -130,22 +134,24 @@ fn difference_bits(block: &[u8], geometry: Geometry, starts: &[usize]) -> u32 {
             for i in 0..STRETCH {
                 let number = element.load(block, at + i * record);
                 bits += residual_bits(element, number, before);
-                // A sign that flips is not free, though.
+                // `residual_bits` ignores the top bit, but a sign that flips is not free.
                 bits += 2 * ((number ^ before) >> (element.bits() - 1)) as u32;
                 changed |= number ^ before;
                 changes += u32::from(number != before);
                 before = number;
             }
         }
-        // Low bits that never change go with the step. They count a little, or a reading that took
-        // constant high bytes for low ones would seem as good as the right one.
+        // Low bits that never change will be divided out as a common step. They still count a
+        // sixteenth, or a reading that took constant high bytes for low ones would seem as good as
+        // the right one.
         bits = bits.saturating_sub(changes * changed.trailing_zeros() * 15 / 16);
     }
     bits
 }
 
-/// Moves the start of the record to the column that gains least from the one before it. The first
-/// column has none before it, and the last of the previous record is likely the worst of neighbours.
+/// Moves the start of the record to the column that gains least from subtracting the one before it.
+/// The first column cannot do that, so this loses least, and is likely where the record truly
+/// starts.
 pub(super) fn first_column(backend: Backend, block: &[u8], geometry: Geometry) -> Geometry {
     let (element, record) = (geometry.element, geometry.record());
     if geometry.columns == 1 {
@@ -188,13 +194,14 @@ fn differences(block: &[u8], geometry: Geometry, at: usize) -> [u64; ORDERS] {
     })
 }
 
-/// How many channels one column seems to hold in turn. Those that are nearly the same look like one,
-/// except that the differences within a record are smaller than those from one record to the next.
+/// How many interleaved channels, such as stereo's two, a single column seems to hold. Channels
+/// that are nearly the same look like one, except that the differences within a record are smaller
+/// than those from one record to the next.
 pub(super) fn channels(backend: Backend, block: &[u8], one: Geometry) -> Option<usize> {
     /// The least common multiple of the numbers of channels that are tried.
     const CYCLE: usize = 12;
     const CYCLES: usize = 48;
-    /// The channels must differ by this many times what chance gives.
+    /// The channels must differ by this many standard deviations.
     const SIGMAS: usize = 4;
     let (element, cycles) = (one.element, one.records(block.len()) / CYCLE);
     let (mut bits, mut changes) = ([0; CYCLE], 0);
@@ -220,7 +227,8 @@ pub(super) fn channels(backend: Backend, block: &[u8], one: Geometry) -> Option<
     // The squared changes are about twice the variance of the sum of all bits, and that of a spread
     // is `channels` times as much.
     let chance = |channels: usize| (changes * channels).isqrt();
-    // A multiple of the true number spreads at least as far, so it has to do so clearly.
+    // A multiple of the true count shows at least the same spread, so a larger count must win
+    // clearly.
     let mut best = (None, 0);
     for channels in [2, 3, 4, 6] {
         if spread(channels) > best.1 + SIGMAS * chance(channels) {

@@ -1,8 +1,10 @@
-//! What the planes of some numbers cost, judged from a few hundred of them.
+//! Estimates the bits that the byte planes of some numbers cost, from a sample of a few hundred. A
+//! *plane* is the same byte of every number, and is coded with its own table.
 //!
 //! So few bytes seem much more predictable than they are, as most values never occur. The estimator
 //! of P. Grassberger (2003, arXiv:physics/0307138) corrects for that: the entropy of `n` bytes is
-//! `n G(n)` less the same for the count of each value, where `G` is close to the logarithm.
+//! `n G(n)` less the sum of `c G(c)` over each value's count `c`, where `G` is close to the
+//! logarithm.
 
 use core::f64::consts::LN_2;
 use core::mem;
@@ -21,10 +23,11 @@ const RUN_COST: usize = 16;
 /// What any other costs beyond its entropy: its kind, padding and the fixed part of its table.
 const PLANE_OVERHEAD: usize = 160;
 
-/// And for each byte value in its table.
+/// The bits that each distinct byte value adds to a plane's table.
 const VALUE_COST: usize = 4;
 
-/// A plane may be made sparse if one byte in this many has the same value.
+/// A plane may be coded as sparse (a bitmap of the bytes that are not its commonest, and then
+/// those) if over one byte in this many has the same value.
 const SPARSE_SHARE: usize = 4;
 
 /// `n G(n)` in bits, for each count `n`.
@@ -48,7 +51,8 @@ impl Counts {
     pub(super) const ZERO: Self = Self([[0; 256]; 2]);
 }
 
-/// About the bits that the planes of a column take, given the priced numbers of its `sample`.
+/// About the bits that the planes of a whole column take, given a `sample` of its residuals, which
+/// have `size` bytes. `frame` says how they were sampled, and out of how many records.
 #[inline(always)]
 pub(super) fn of_planes(
     sample: &[u64],
@@ -64,12 +68,13 @@ pub(super) fn of_planes(
             bits += RUN_COST;
             continue;
         }
-        // With two sets of counts, a common byte waits for its last increment half as often.
+        // Two histograms halve the store-to-load stalls on a common byte's counter.
         for pair in sample.as_chunks::<2>().0 {
             counts[0][usize::from((pair[0] >> shift) as u8)] += 1;
             counts[1][usize::from((pair[1] >> shift) as u8)] += 1;
         }
-        // All bytes lie between those two, so only that range is read and cleared for the next plane.
+        // Every byte lies between the AND and the OR of all, so only that range is read and
+        // cleared.
         let range = usize::from(lowest) & !7..(usize::from(highest) | 7) + 1;
         let (mut known, mut seen, mut lone, mut top) = (0, 0, 0, 0);
         let [possible, more] = counts.each_mut().map(|counts| &mut counts[range.clone()]);
@@ -83,8 +88,8 @@ pub(super) fn of_planes(
             known += WEIGHTS[(mem::take(count) as usize).min(MAX_SAMPLE)];
         }
         let mut entropy = (WEIGHTS[sample.len()] - known).max(0) as u32;
-        // Even this estimator falls short where most values occur once. For evenly spread values, it
-        // misses about 1.4 bits a byte times the cube of the share that are lone.
+        // Even this estimator falls short where most values occur once. For evenly spread values,
+        // it misses about 1.4 (7/5) bits a byte times the cube of the share of such bytes.
         let others = u64::from(sample.len() as u32 - (top >> 8)).max(1);
         entropy += (((7 * u64::from(lone).pow(3)) << PRECISION) / (5 * others * others)) as u32;
         if SPARSE_SHARE * (top >> 8) as usize > sample.len() {
@@ -93,7 +98,8 @@ pub(super) fn of_planes(
         let coded = (u64::from(entropy) * frame.records as u64 / sample.len() as u64) >> PRECISION;
         // Each value that was seen once stands for about two more that were missed.
         let overhead = PLANE_OVERHEAD + VALUE_COST * (seen + 2 * lone).min(256) as usize;
-        // A nearly empty plane pays less for its table, or tiny arrays would lose to larger rivals.
+        // The charge for building the table is capped at a quarter of the plane's cost, or arrays
+        // that code to almost nothing would lose to larger codings.
         let time = frame.effort.table_price.min(coded as usize / 4);
         bits += (coded as usize + overhead + time).min(8 * frame.records);
     }
@@ -107,8 +113,9 @@ fn entropy(counts: impl IntoIterator<Item = usize>, total: usize) -> u32 {
     (WEIGHTS[total] - known).max(0) as u32
 }
 
-/// What a sparse plane's bitmap saves where the `common` byte comes in runs: the mutual information
-/// of its neighbouring bits. In `sample`, neighbours lie `apart` places apart.
+/// What a sparse plane's bitmap saves where the `common` byte repeats in runs: the mutual
+/// information of its neighbouring bits. Numbers of consecutive records lie `apart` places apart in
+/// `sample`.
 #[inline(always)]
 fn run_gain(sample: &[u64], shift: usize, common: u8, apart: usize) -> u32 {
     let (mask, common) = (0xFF << shift, u64::from(common) << shift);

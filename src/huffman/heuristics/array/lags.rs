@@ -1,5 +1,8 @@
-//! How well each byte is predicted by the one some lag before it. In an array, the best lag is the
-//! size of a record or of a row.
+//! How well each byte is predicted by the one at some distance, or *lag*, before it. In an array,
+//! the best lag is the size of a record or of a row.
+//!
+//! A lag's *cost* is about the bits that the differences take. It is measured at sampled bytes, the
+//! *points*.
 
 use super::scatter;
 use crate::Backend;
@@ -15,10 +18,10 @@ const LARGE_COSTS: [u8; 16] = [0, 1, 2, 3, 4, 5, 5, 6, 6, 0, 0, 0, 0, 0, 0, 0];
 /// The costs of this many points are summed in a byte, which they cannot overflow.
 const BATCH: usize = 8;
 
-/// The points of the first look. Each later look doubles them.
+/// The points of a scan's first round. Each later round doubles them.
 const FIRST_POINTS: usize = 32;
 
-/// There is one point for this many bytes in the end, which keeps the scan a fixed share of the time.
+/// A full scan has one point for this many bytes, which keeps it a fixed share of the coding time.
 const BYTES_PER_POINT: usize = 128;
 
 /// With this many, a mean cost is good to a tenth of a bit.
@@ -27,16 +30,18 @@ const MAX_POINTS: usize = 512;
 /// With this many, it is good to a sixth of a bit.
 const GLANCED_POINTS: usize = 128;
 
-/// The unit of mean costs.
+/// One bit, in the fixed-point unit of mean costs.
 const BIT: u32 = 64;
 
-/// Within one array, the costs of the lags seldom move this far against each other.
+/// Between blocks of one array, the changes in the lags' costs seldom have a standard deviation
+/// this large.
 const MAX_DRIFT: u32 = BIT / 2;
 
 /// A lag stands out if it is cheaper than the mean by one part in this many, and by the noise.
 const OUTSTANDING_SHARE: u32 = 20;
 
-/// The cheapest of 64 equal lags seems this much cheaper than they are, over the root of the points.
+/// By chance, the cheapest of 64 equally good lags seems cheaper by this much, divided by the
+/// square root of the number of points.
 const NOISE: u32 = 5 * BIT;
 
 /// Adds to `costs[i]` that of predicting the byte at each of `points` by the one `first_lag + i`
@@ -83,15 +88,15 @@ pub(super) struct ShortLags {
 }
 
 impl ShortLags {
-    /// Scans `block` until it is clear that no lag is of use, and tells whether one may be. Its
-    /// differences have to cost less than `ceiling` bits for the whole block.
+    /// Scans `block` in full, or gives `None` as soon as it is clear that no lag is of use. A
+    /// useful lag's differences cost less than `ceiling` bits for the whole block.
     pub(super) fn promising(backend: Backend, block: &[u8], ceiling: usize) -> Option<Self> {
         let ceiling = (ceiling as u64 * u64::from(BIT) / block.len() as u64) as u32;
         let mut lags = Self { costs: [0; CHUNK], points: 0 };
         loop {
             let is_last = lags.look_again(backend, block);
             let (best, mean, luck) = (lags.least_cost(), lags.mean(1), lags.noise());
-            // A few points rule out only what is far off, as a missed array is dear.
+            // Early rounds reject only clear losers, as a missed array costs much compression.
             let slack = if is_last { 0 } else { luck / 2 };
             let stands_out = best + luck / 2 + mean / OUTSTANDING_SHARE < mean + 2 * slack;
             // In bytes that drift slowly no lag stands out, but all are cheap.
@@ -135,7 +140,8 @@ impl ShortLags {
         with_kernels!(backend, searching: |kernels| {
             let mut points = [0; MAX_POINTS / 2];
             for (point, i) in points.iter_mut().zip(new.clone()) {
-                // Every byte of a word gets its fair share, as they differ most.
+                // Sample each offset modulo 8 equally, as the bytes of a number differ widely in
+                // cost.
                 *point = (CHUNK + scatter(i, (block.len() - CHUNK) / 8) * 8 + i % 8) as u32;
             }
             scan(kernels, block, &points[..new.len()], 1, &mut self.costs);
@@ -157,7 +163,7 @@ impl ShortLags {
         multiples(unit).find(|&lag| self.cost(lag) <= limit).unwrap_or(unit)
     }
 
-    /// The cheapest lag that goes into `lag` at least `times` times, and evenly.
+    /// The cheapest divisor of `lag` that is at most `lag / times`.
     pub(super) fn best_divisor(&self, lag: usize, times: usize) -> Option<usize> {
         (1..=lag / times)
             .filter(|&part| lag.is_multiple_of(part))

@@ -1,14 +1,22 @@
 //! Finding the array in a block, with no help but the bytes.
 //!
-//! The steps go from cheap to dear, and each ends the search for most blocks that hold no array:
+//! An array is a series of *records* of equal *elements* (numbers), and a *column* is the same
+//! element of every record. Its *shape* is their sizes, byte order and alignment, and the row
+//! length of two-dimensional data. A *lag* is a distance back, in bytes. A *price* is a cost that
+//! is estimated from a sample, and the *rivals* are the other codings of the block. Costs are in
+//! bits.
+//!
+//! The steps go from cheap to expensive, and each ends the search for most blocks that hold no
+//! array:
 //!
 //! 1. [`lags`] compares bytes with those up to 64 before them, which suggests sizes of record.
 //! 2. [`elements`] suggests how such a record divides into elements.
 //! 3. [`pricer`] picks each column's scale and predictor on a [`sample`], and so prices a shape.
 //! 4. [`rows`] looks for a row length, once a record has shown that neighbours are alike.
 //!
-//! The shape is then kept from block to block, and only priced again, until the price jumps or the
-//! lags change. That starts a new search, after [`boundary`] has cut the block where the bytes change.
+//! The shape is then kept from block to block, and only priced again, until the cost per byte jumps
+//! or other lags become the best. That starts a new search, after [`boundary`] has split the block
+//! where the data changes.
 
 mod boundary;
 mod effort;
@@ -29,26 +37,28 @@ use lags::ShortLags;
 use pricer::Pricer;
 use search::Search;
 
-/// A rate is the cost of this many bytes.
+/// A *rate* is a cost per this many plain bytes, so that blocks of any length compare.
 const RATE_BYTES: u64 = 256;
 
-/// A block's rate has jumped if it is off that of the last by one part in this many.
+/// A block's rate has jumped if it differs from the last block's by over one part in this many.
 const JUMP_SHARE: usize = 5;
 
-/// And by this many bits. The prices of nearly empty arrays are noisy.
+/// A jump must also exceed this many bits, as the prices of nearly empty arrays are noisy.
 const MIN_JUMP: usize = 48;
 
 /// A price is seldom off by more than one part in this many.
 const DOUBT_SHARE: usize = 8;
 
-/// At the default level, this many blocks in a row may take over the columns of the one before.
+/// At the default level, this many blocks in a row may reuse the columns' scales and predictors
+/// before those are chosen again.
 const MAX_AGE: usize = 6;
 
-/// A search of a short block sees little, so one that is this many times as long gets its own.
+/// A search of a short block sees little, so a block this many times as long is searched again.
 const LONGER_FACTOR: usize = 3;
 
-/// The search starts afresh this often, however long the restart span is. So a wrong shape cannot
-/// last, and an arithmetic stream finds the same arrays as a Huffman stream does.
+/// The finder forgets everything at multiples of this position, however far apart the stream's
+/// restart points are. So a wrong shape cannot last, and an arithmetic stream finds the same arrays
+/// as a Huffman stream does.
 const FRESH_START: u64 = 1 << 20;
 
 /// An array must be cheaper than its rivals by one part in this many, which is the usual error of
@@ -73,10 +83,11 @@ pub(super) struct Rivals {
     pub(super) is_text: bool,
 }
 
-/// How the counts of a block's byte planes compare.
+/// How the histograms of a block's byte planes compare. A plane is every 2nd, 4th or 8th byte.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum PlaneCounts {
-    /// They are too alike for planes to pay. It holds no floats, then.
+    /// They are too alike for separate tables to pay. That rules out floats, whose exponent bytes
+    /// would stand out.
     Alike,
     Distinct,
     /// One byte fills much of a plane, as the sign of small integers does. An array gains there
@@ -105,9 +116,9 @@ pub(in crate::huffman) struct ArrayFinder {
     sizes: &'static [ElementSize],
     hint: Option<Shape>,
     kept: Option<Kept>,
-    /// The rate of the last block, unless the next is to be searched anyway.
+    /// The rate of the last block, or `None` to force a search of the next.
     rate: Option<usize>,
-    /// The length and the lags of the block that was last searched in full.
+    /// The length of the block that was last searched in full, and how well each lag predicted it.
     searched: Option<(usize, ShortLags)>,
     /// The position and the length of the block that was last priced.
     priced: (u64, usize),
@@ -226,7 +237,8 @@ impl ArrayFinder {
         let Self { backend, level, sizes, .. } = *self;
         let search = Search { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
         if is_new {
-            // A search that gives up at once is cheap enough for every block.
+            // If the search gives up early, the rate stays `None`, so the next block is searched
+            // too. Giving up is cheap enough for that.
             self.searched = search.run().map(|lags| (block.len(), lags));
             self.rate = self.searched.as_ref().map(|_| best_rate(&self.pricer));
         } else if self.kept.is_some() || self.hint.is_some() {
@@ -241,7 +253,8 @@ impl ArrayFinder {
         self.kept = plan.map(|plan| Kept {
             shape: shape_of(plan.geometry, position),
             rival_rate: rate(rivals.cheapest, block),
-            // The first block of an array is often unlike the rest, so the next is looked at too.
+            // An array's first block is often unlike the rest, so the next must not reuse its
+            // columns.
             age: if is_new { MAX_AGE } else { 0 },
         });
         self.to_beat = plan.map(|_| rivals.cheapest);
@@ -284,8 +297,8 @@ fn shape_of(geometry: Geometry, position: u64) -> Shape {
         .header(position + geometry.lead as u64)
 }
 
-/// The `i`-th of some places under `len`. However many are taken, they are spread evenly, and in no
-/// step with any period that the data may have.
+/// The `i`-th sample position below `len`, from a jittered golden-ratio sequence. However many are
+/// taken, they are spread evenly, and do not alias with a period in the data.
 #[inline(always)]
 fn scatter(i: usize, len: usize) -> usize {
     /// 2^32 over the golden ratio, whose multiples leave the most even gaps.

@@ -1,4 +1,9 @@
 //! Picks the scale and the predictor of each column of a shape, and keeps the cheapest shape.
+//!
+//! A *shape* is a way to read a block as records of numbers, and a *column* is the same number of
+//! every record. To *price* it is to estimate its cost in bits from sampled *runs* of consecutive
+//! records, which a [`Frame`] describes. A scale makes numbers small integers: a *divisor* is the
+//! power of ten or two that floats are multiplied by, and a *step* a factor that is divided out.
 
 use alloc::vec::Vec;
 use core::mem;
@@ -12,14 +17,15 @@ use crate::huffman::format::array::{Column, Fold, Geometry, MAX_DIFFERENCES, Pre
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, Level};
 
-/// Beyond the fewest, a sample has at most one run for this many records, so that a short block has a
-/// small one.
+/// A sample has at most one run for this many records, so that short blocks are quick to price.
+/// [`Effort::min_runs`] overrides this.
 const RECORDS_PER_RUN: usize = 64;
 
 /// A later shape must be cheaper by one part in this many. Less is as likely noise.
 const NOISE_SHARE: usize = 64;
 
-/// It must also save one part in this many for each further byte in its record.
+/// It must also save one part in this many for each further byte in its record, as each is one more
+/// plane to code.
 const PLANE_SHARE: usize = 512;
 
 /// What the geometry and the length of the scales take, in bits.
@@ -31,7 +37,7 @@ pub(super) struct Pricer {
     best: Option<ArrayPlan>,
     /// The columns of the shape that is being priced.
     tried: Vec<Column>,
-    /// The memory for those of the best, while there is none.
+    /// The allocation of `best`'s columns, kept for reuse while `best` is `None`.
     spare: Vec<Column>,
     samples: Samples,
 }
@@ -40,7 +46,7 @@ pub(super) struct Pricer {
 struct Samples {
     /// The column as it is in the block.
     plain: Sample,
-    /// The same under a divisor, and then under a step.
+    /// The column after its floats are made integers, and after the step is divided out.
     integers: Sample,
     steps: Sample,
     /// The previous column in the same records, under its scale.
@@ -76,7 +82,7 @@ impl Pricer {
         let to_beat = match &self.best {
             Some(best) if best.geometry == frame.geometry => return,
             Some(best) => {
-                // Each further plane takes time, and brings more luck into the price.
+                // Each further plane takes time, and adds noise that may flatter the price.
                 let weight = |geometry: Geometry| (PLANE_SHARE + geometry.record()) as u64;
                 let even = (best.cost as u64 * weight(best.geometry) / weight(geometry)) as usize;
                 even - even / NOISE_SHARE
@@ -86,7 +92,7 @@ impl Pricer {
         self.price(block, frame, false, to_beat);
     }
 
-    /// Moves the best plan on to another block of its shape, and gives its cost there.
+    /// Prices the best plan, with the same predictors, on another block of its shape.
     pub(super) fn price_again(&mut self, block: &[u8], geometry: Geometry) -> Option<usize> {
         let frame = self.frame(block.len(), geometry)?;
         // The block may be too short for its rows.
@@ -136,8 +142,8 @@ impl Pricer {
 }
 
 impl Samples {
-    /// The best that can be done with the column after those `before`, or what was `kept` for it,
-    /// and about the cost.
+    /// The best scale and predictor for the column after those `before`, and about its cost. With
+    /// `kept`, an earlier block's choice, it tries only that.
     #[inline(always)]
     fn choose(
         &mut self,
@@ -149,8 +155,8 @@ impl Samples {
     ) -> (Column, usize) {
         let Self { plain, integers, steps, previous, work } = self;
         let element = frame.geometry.element;
-        // With records of its own for each column, a wide shape's price rests on as many places
-        // as a narrow one's.
+        // Each column samples different records, so that a shape with many columns is judged on as
+        // many places in the block as one with few.
         let (column, frame) =
             (before.len(), Frame { first_place: before.len() * frame.runs, ..frame });
         if let Some(Column { scale, .. }) = before.last()
@@ -211,7 +217,8 @@ impl Samples {
                 if cost < best.1 {
                     best = (Column { scale, predictor: trial.best }, cost);
                 }
-                // A plane's table finds a small step by itself, so the same is tried without.
+                // A Huffman table gives unused values no code, which gains as much as a small step
+                // does. So try the same predictor without the step.
                 if step.take().is_none() || kept.is_some() {
                     break;
                 }
@@ -251,7 +258,7 @@ impl Trial<'_> {
                 _ => [(true, Predictor::default()), SKIP, SKIP],
             },
             |_, trial, _| {
-                // A fold saves at most a bit in each plane.
+                // A fold, which moves the sign bit, saves at most a bit in each plane.
                 let (size, records) = (trial.frame.geometry.element.size, trial.frame.records);
                 let may_win = size > 1 && trial.unpredicted < trial.cost + (size - 1) * records;
                 let folded = |fold| Predictor { fold, ..Predictor::default() };
@@ -267,7 +274,7 @@ impl Trial<'_> {
             },
             |best, _, _| {
                 let fewer = Predictor { along: best.along.saturating_sub(1), ..best };
-                // What a row gave, the previous column may give better.
+                // The previous column may do the work of the row above, and better.
                 let flat = Predictor { along: best.along + best.across, across: 0, ..best };
                 let with = best.previous_column;
                 [(with && best.along > 0, fewer), (with && best.across > 0, flat), SKIP]
@@ -286,10 +293,10 @@ impl Trial<'_> {
         }
         let element = self.frame.geometry.element;
         if element.size == 1 {
-            // One plane's table does not care which values it holds.
+            // With one plane, a fold or a base only permutes the symbols, which gains nothing.
             self.best = Predictor { fold: Fold::None, base: 0, ..self.best };
         } else if self.best.along + self.best.across > 0 {
-            // Then the first record leaves no stray bytes in planes that are otherwise constant.
+            // With this base the first residual is zero, and does not spoil a constant plane.
             let previous = if self.best.previous_column { self.previous.first } else { 0 };
             self.best.base = self.sample.first.wrapping_sub(previous) & element.mask();
         }
@@ -324,7 +331,8 @@ const fn differences(along: u8, across: u8) -> Predictor {
     Predictor { previous_column: false, base: 0, along, across, fold: Fold::Zigzag }
 }
 
-/// One more difference across rows: in place of one along them, or as well.
+/// Predictors with one more difference against the row above: in place of one against the record
+/// before, or in addition.
 fn with_row(best: Predictor, is_possible: bool) -> Moves {
     let along = best.along.max(1);
     [along - 1, along, along + 1].map(|tried| {

@@ -1,7 +1,9 @@
-//! Finding the length of a row: a long lag at which the bytes are alike again.
+//! Finding the length of a row, as of an image: a long *lag* (distance back, in bytes) at which the
+//! bytes are alike again.
 //!
-//! Every lag is tried on a few points, and ever fewer on ever more. The points lie where the record
-//! before predicts badly, since that is where a row can help.
+//! Every lag is tried on a few sampled bytes, the *points*. Each later round tries the best lags on
+//! more. The points lie where the record before predicts badly, since that is where a row can help.
+//! Lags are scanned in *windows* of 64.
 
 use super::effort::Effort;
 use super::elements::residual_bits;
@@ -11,7 +13,8 @@ use crate::huffman::format::array::Geometry;
 use crate::huffman::kernels::{CHUNK, Kernels, with_kernels};
 use crate::{Backend, Level};
 
-/// A block has at least this many rows, or the first, which has none above it, would weigh too much.
+/// Only rows that fit this many times in the block are looked for. The first row has none above it,
+/// and would otherwise weigh too much.
 pub(super) const MIN_ROWS: usize = 4;
 
 /// The most rows that are suggested.
@@ -22,10 +25,11 @@ const ROUNDS: [(usize, usize); 3] = [(24, 24), (64, 6), (MAX_POINTS, FINALISTS)]
 
 const MAX_POINTS: usize = 256;
 
-/// How many elements are looked at for each point that is wanted. In a mask, most are of no use.
+/// How many elements are looked at for each point that is wanted. In a flat image, such as a mask,
+/// most equal their neighbour and are of no use.
 const TRIES_PER_POINT: usize = 8;
 
-/// A lag, after its cost so that the cheapest sorts first.
+/// A cost and its lag, in that order so that the cheapest sorts first.
 type Candidate = (u32, u32);
 
 /// The likeliest numbers of records in a row, the best first.
@@ -43,15 +47,16 @@ pub(super) fn find(
     lags.map(|lag| Some(lag.filter(helps)? / geometry.record())).into_iter().flatten()
 }
 
-/// Whether the elements `lag` bytes earlier may improve on what the record before predicts. Some lag
-/// is always the best, and this takes far less time than pricing it.
+/// Whether the elements `lag` bytes earlier may improve on what the record before predicts. The
+/// scan finds a best lag even if there are no rows, and this is far quicker than a full cost
+/// estimate.
 #[inline(always)]
 fn helps(block: &[u8], geometry: Geometry, lag: usize) -> bool {
     /// The elements that are compared.
     const COMPARED: usize = 192;
     /// With fewer bits than this for each, too few of them differ to tell.
     const MIN_BITS: u32 = 2;
-    /// A row is priced if it takes at most one part in this many more bits.
+    /// A row is still tried if it takes at most one part in this many more bits than no row.
     const DOUBT_SHARE: u32 = 10;
     let (element, record) = (geometry.element, geometry.record());
     let start = geometry.lead + lag + 2 * record;
@@ -79,7 +84,7 @@ fn best_lags<K: Kernels>(
     windows: usize,
 ) -> [Option<usize>; FINALISTS] {
     let mut points = [0; MAX_POINTS];
-    // Each round can move a window on by half its width.
+    // Each round centres a window on its best lag, which can move it by half its width.
     let points = edges(block, geometry, (windows + ROUNDS.len()) * CHUNK, &mut points);
     let mut candidates: [Candidate; Effort::BEST.longest_row / CHUNK] =
         core::array::from_fn(|i| (0, (i * CHUNK + CHUNK / 2 + 1) as u32));
@@ -106,8 +111,8 @@ fn best_lags<K: Kernels>(
     })
 }
 
-/// The cheapest whole number of records in a window of lags. It must be cheaper than one record
-/// less, as the lags of a smooth signal's near neighbours are cheap too, and are no rows.
+/// The cheapest lag in a window that is a whole number of records. It must be cheaper than the lag
+/// one record shorter: in a smooth signal all short lags are cheap, but their cost only rises.
 #[inline(always)]
 fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<Candidate> {
     let mut best = u32::MAX;
@@ -115,24 +120,26 @@ fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<Candi
         best = best.min(if cost < before { u32::from(cost) << 16 | lag as u32 } else { u32::MAX });
     };
     if record == 1 {
-        // The commonest case and the longest gets a loop that vectorises.
+        // One-byte records are commonest and have the most lags, so their loop vectorises.
         (1..CHUNK).for_each(|i| consider(first_lag + i, costs[i], costs[i - 1]));
     } else {
         let mut lag = first_lag.next_multiple_of(record);
-        // With so few records in a window, none of them can be spared for comparing.
+        // The first lag has none before it to beat, so it is normally skipped. If the window holds
+        // under three records, it is let through.
         let mut before = if 3 * record > CHUNK && lag > record { u16::MAX } else { 0 };
         while let Some(&cost) = costs.get(lag - first_lag) {
             consider(lag, cost, before);
             (before, lag) = (cost, lag + record);
         }
     }
-    // There are many more long lags for luck to favour, and multiples of the row are among them.
+    // Penalise long lags: there are more of them to win by chance, and they include the row's
+    // multiples.
     let (cost, lag) = (best >> 16, best & 0xFFFF);
     (best != u32::MAX).then(|| (cost + lag.ilog2(), lag))
 }
 
-/// Fills the front of `points` with bytes from `start` on that differ from a neighbouring record. Of
-/// an element it takes the highest that differs by more than a carry, as lower ones are noise.
+/// Fills the front of `points` with bytes from `start` on that differ from a neighbouring record.
+/// Of an element it takes the highest that differs by more than a carry, as lower ones are noise.
 #[inline(always)]
 fn edges<'a>(block: &[u8], geometry: Geometry, start: usize, points: &'a mut [u32]) -> &'a [u32] {
     let (element, record) = (geometry.element, geometry.record());
@@ -144,7 +151,8 @@ fn edges<'a>(block: &[u8], geometry: Geometry, start: usize, points: &'a mut [u3
         let bits =
             residual_bits(element, element.load(block, at), element.load(block, at - record));
         let significance = (bits.saturating_sub(5) as usize / 8).min(element.size - 1);
-        // Past an edge alone, a lag that reaches further into the new region would seem best.
+        // Take both sides of edges in turn. With only the later side, any lag that stays within the
+        // new region would seem best.
         let side = if found % 2 == 0 { at } else { at - record };
         points[found] = (side + element.byte_of(significance)) as u32;
         found += usize::from(bits > 0);

@@ -1,4 +1,5 @@
-//! Short runs of a column's numbers from all over a block, on which predictors are tried.
+//! A sample of one column of an array, on which predictors are tried. It consists of short *runs*,
+//! the numbers of consecutive records, from all over the block.
 
 use alloc::vec::Vec;
 
@@ -10,23 +11,23 @@ use crate::huffman::format::array::{
 };
 use crate::huffman::kernels::window;
 
-/// The numbers of a run that are priced. Neighbours are alike, so many short runs say more than a
-/// few long ones.
+/// How many numbers of a run are *priced*: their residuals count in the cost estimate. Neighbours
+/// are alike, so many short runs say more than a few long ones.
 pub(super) const PRICED: usize = 4;
 
-/// Those, and the ones before them that their differences need.
+/// The length of a run: the priced numbers, and the earlier ones that their differences need.
 pub(super) const RUN: usize = PRICED + MAX_DIFFERENCES as usize;
 
-/// Which records a sample takes.
+/// The sampling frame: which records a sample takes. It is unrelated to the stream's framing.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub(super) geometry: Geometry,
     /// The records in the block.
     pub(super) records: usize,
     pub(super) runs: usize,
-    /// Which of the scattered places the first run takes.
+    /// The index of the first run's position in the sequence of [`scatter`].
     pub(super) first_place: usize,
-    /// For how many rows above each run the same is taken.
+    /// Each run is also sampled at the same place in this many rows above it.
     pub(super) rows_above: usize,
     pub(super) effort: &'static Effort,
 }
@@ -51,7 +52,8 @@ impl Sample {
         self.numbers.resize((1 + rows_above) * RUN * runs, 0);
         let span = (RUN - 1) * record;
         for run in 0..runs {
-            // Each shape is tried at the same places where it can be, or luck would choose.
+            // Competing shapes are sampled at the same places where possible, or noise would
+            // decide.
             let place = match scatter(first_place + run, records) {
                 early if early < earliest => earliest + early % (records - earliest),
                 place => place,
@@ -78,8 +80,9 @@ impl Sample {
         &self.numbers[age * frame.runs..][..frame.runs]
     }
 
-    /// Becomes the integers of the floats in `plain`. Gives the cost of the statuses and exceptions
-    /// that this leaves.
+    /// Fills `self` with the floats of `plain` times `divisor`, as integers. Gives the bits that
+    /// the side data would take: a status byte for each float, which corrects its rounding, and the
+    /// exceptions, floats that are listed verbatim.
     #[inline(always)]
     pub(super) fn convert(
         &mut self,
@@ -105,7 +108,7 @@ impl Sample {
             + exceptions * frame.records / (PRICED * frame.runs) * element.bits() as usize
     }
 
-    /// Becomes the numbers of `whole` in units of `step`.
+    /// Fills `self` with the numbers of `whole` in units of `step`.
     #[inline(always)]
     pub(super) fn divide(&mut self, whole: &Self, element: Element, step: Step) {
         self.first = step.divide(element, whole.first);
@@ -115,8 +118,8 @@ impl Sample {
         }
     }
 
-    /// Gives each exception the integer before it, as the writer will. Counts those among the priced
-    /// numbers that do not repeat the last.
+    /// Gives each exception the integer before it, as the writer will. Counts those among the
+    /// priced numbers that do not repeat the last.
     #[inline(always)]
     fn patch_exceptions(&mut self, plain: &Self, frame: Frame, statuses: &[u64]) -> usize {
         let is_exception = |i: usize| Decimal::is_exception(statuses[i] as u8);
@@ -132,7 +135,8 @@ impl Sample {
         listed
     }
 
-    /// What `predictor` leaves of the priced numbers, before its base and its fold.
+    /// The residuals of the priced numbers under `predictor`, before its base is subtracted and its
+    /// sign bit moved. `previous` is the sample of the column before.
     #[inline(always)]
     pub(super) fn residuals<'a>(
         &self,

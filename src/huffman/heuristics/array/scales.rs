@@ -1,22 +1,27 @@
-//! Guessing a column's divisor and its step.
+//! Guessing the scale of one column of an array: the *divisor*, a power of ten or two whose product
+//! with each float is an integer, and the *step*, a common factor of the numbers' differences.
+//!
+//! A float is *short* if that integer needs fewer bits than its significand has, as with 12.75. A
+//! *run* is a few sampled numbers from consecutive records.
 
 use super::sample::{Frame, RUN, Sample};
 use super::scatter;
 use crate::huffman::format::array::{Decimal, Divisor, Element, Step};
 
-/// The floats of a column that are asked for their divisor.
+/// How many floats of a column are examined for their divisor.
 const ASKED: usize = 24;
 
-/// A block holds short floats if they outnumber the others by this many before those lead by two.
+/// A block holds short decimals if, in a running count, they get this far ahead of other floats
+/// before they fall two behind.
 const CONVINCING_LEAD: i32 = 8;
 
-/// One run in this many may be off a step: a header, say, or the end of another array.
+/// One run in this many may break the step: it lies in a header, say, or in another array.
 const STRAY_SHARE: usize = 8;
 
-/// The runs that are asked for their step.
+/// The most runs that are examined for a step.
 const STEP_RUNS: usize = 48;
 
-/// A step needs this many runs that are not constant. Fewer keep to some step by chance.
+/// A step needs this many runs that are not constant. Fewer may share a factor by chance.
 const MIN_WITNESSES: usize = 4;
 
 /// What a float says about its divisor.
@@ -31,8 +36,8 @@ enum Float {
 impl Float {
     #[inline(always)]
     fn of(element: Element, bits: u64) -> Self {
-        // An integer that needs all of the significand would save nothing. In a 64-bit float, one
-        // that leaves 12 bits is hardly chance.
+        // An integer that needs all of the significand would save nothing. A 64-bit float must
+        // leave 12 bits unused, which hardly happens by chance, and may be off in its last places.
         let (fraction_bits, bias, short_bits, max_status) =
             if element.size == 4 { (23, 127, 23, 0) } else { (52, 1023, 40, 4) };
         let magnitude = bits & element.mask() >> 1;
@@ -63,8 +68,8 @@ impl Float {
     }
 }
 
-/// Whether the floats from `lead` on are mostly short decimals. Their low bytes repeat within each
-/// float and not from one to the next, so the lags do not show them.
+/// Whether the floats from byte `lead` on are mostly short decimals. Their low bytes repeat within
+/// each float and not from one to the next, so comparing bytes at a fixed distance misses them.
 #[inline(always)]
 pub(super) fn holds_decimals(block: &[u8], element: Element, lead: usize) -> bool {
     let floats = (block.len() - lead) / element.size;
@@ -82,8 +87,8 @@ pub(super) fn holds_decimals(block: &[u8], element: Element, lead: usize) -> boo
     lead_of_short == CONVINCING_LEAD
 }
 
-/// The divisors worth pricing for a column: one that suits nearly all of its short floats, and a
-/// smaller one that suits most.
+/// The divisors worth a cost estimate for a column: one that suits all the short floats examined,
+/// and a smaller one that suits three quarters of them.
 #[inline(always)]
 pub(super) fn divisors(sample: &Sample, frame: Frame) -> [Option<Divisor>; 2] {
     let element = frame.geometry.element;
@@ -115,7 +120,8 @@ pub(super) fn divisors(sample: &Sample, frame: Frame) -> [Option<Divisor>; 2] {
     [Some(nearly_all), (most != nearly_all).then_some(most)]
 }
 
-/// The highest of the powers that suit a float and a high one, if two thirds of the floats have one.
+/// The maximum and the upper quartile of `powers`, if over two thirds of the floats have one.
+/// `u8::MAX` stands for none.
 fn usual_powers(powers: &mut [u8]) -> Option<[u8; 2]> {
     let suited = powers.iter().filter(|&&power| power != u8::MAX).count();
     if 3 * suited <= 2 * powers.len() {
@@ -125,12 +131,12 @@ fn usual_powers(powers: &mut [u8]) -> Option<[u8; 2]> {
     Some([powers[suited - 1], powers[3 * suited / 4]])
 }
 
-/// The greatest step that the numbers within nearly each run keep to, if that is over one. The runs
-/// need not share an origin: what they are off by drops out of the differences.
+/// The greatest common divisor of the differences within nearly every run, if that is over one.
+/// Runs may be offset from each other, as that drops out when the predictor takes differences.
 #[inline(always)]
 pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
     let element = frame.geometry.element;
-    // One plane's table does not care which values it holds.
+    // For single bytes a step only permutes the symbols, which gains nothing.
     if element.size == 1 {
         return None;
     }

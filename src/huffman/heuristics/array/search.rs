@@ -1,4 +1,9 @@
 //! Which shapes are offered to the pricer, and in what order.
+//!
+//! A *shape* is a way to read a block as records of numbers, and the pricer estimates its cost in
+//! bits. It must beat the *rivals*, the block's other codings. A *lag* is a distance back, in
+//! bytes. The lags *promise* a saving if the bytes' differences at the best lag cost less than the
+//! rivals.
 
 use super::lags::ShortLags;
 use super::pricer::Pricer;
@@ -7,29 +12,34 @@ use crate::huffman::format::array::{Element, Geometry};
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, ElementSize, Level};
 
-/// A short lag may be a row, and not a record, if it holds at least this many shorter ones.
+/// A short lag may be a row of narrow records, and not one wide record, if it holds at least this
+/// many of them.
 const MIN_SHORT_ROW: usize = 6;
 
-/// Records of up to this many bytes are cheap to price, so their reading is checked now and then.
+/// Records of up to this many bytes are cheap to price, so their division into numbers is checked
+/// again on later blocks.
 const MAX_NARROW: usize = 8;
 
 /// At the default level, the lags must promise to save one part in this many.
 const PROMISED_SHARE: usize = 20;
 
-/// And this many bits, which is what the time of a search is worth. It keeps short blocks fast.
+/// They must also promise this many bits, which is what the time of a search is worth. It keeps
+/// short blocks fast.
 const SEARCH_PRICE: usize = 8 * 640;
 
-/// Where the planes are alike, the bytes may be machine code. The padding and tables of a short
-/// executable promise up to a ninth, so the price is one part in this many, up to this many bits.
+/// Where all byte planes have similar histograms, the bytes may be machine code. The padding and
+/// tables of a short executable falsely promise up to a ninth, so there the lags must promise one
+/// part in this many, though never more than [`MAX_CODE_PRICE`] bits.
 const CODE_SHARE: usize = 7;
 const MAX_CODE_PRICE: usize = 8 * SEARCH_PRICE;
 
 /// Lines of equal length look like records to the lags, and hardly ever pay as such. But a bright
-/// image can pass for text, so it is enough to promise this share and then this many bits.
+/// image can pass for text, so text is still searched if the lags promise one part in this many
+/// plus [`TEXT_PRICE`] bits.
 const TEXT_SHARE: usize = 4;
 const TEXT_PRICE: usize = 4 * SEARCH_PRICE;
 
-/// [`Level::Best`] searches even if they promise to lose one part in this many.
+/// [`Level::Best`] searches even if the lags predict a loss of up to one part in this many.
 const BEST_EXCESS_SHARE: usize = 32;
 
 pub(super) struct Search<'a> {
@@ -61,7 +71,8 @@ impl Search<'_> {
         let record = lags.shortest_good(unit);
         self.offer_record(record, 0);
 
-        // The rest builds on likeness between neighbours, which weights, for one, do not have.
+        // The rest needs neighbouring records to be alike, which a neural network's weights are
+        // not.
         if self.pays() || lags.is_correlated(record) {
             self.vary_record(&lags, record, unit);
             self.offer_rows();
@@ -69,7 +80,8 @@ impl Search<'_> {
         Some(lags)
     }
 
-    /// The most that differences of bytes may cost for the search to go on, unless nothing would do.
+    /// The most bits that the differences at the best lag may cost for the search to go on, or
+    /// `None` if the block is already too cheap to repay a search.
     fn ceiling(&self) -> Option<usize> {
         let Rivals { cheapest, planes, is_text } = self.rivals;
         let price = match planes {
@@ -85,7 +97,7 @@ impl Search<'_> {
         Some(ceiling + if planes == PlaneCounts::Lopsided { self.block.len() } else { 0 })
     }
 
-    /// The element and the place of the block's decimal floats, if it has them.
+    /// The element type and the byte offset of the block's decimal floats, if it has them.
     fn decimals(&self) -> Option<(Element, usize)> {
         with_kernels!(self.backend, searching: |_| {
             for &size in self.sizes.iter().rev() {
@@ -137,7 +149,8 @@ impl Search<'_> {
         }
     }
 
-    /// Offers a geometry whose first column is still open. It takes over a row that is known.
+    /// Offers a geometry, after choosing which column starts its record. It inherits the best
+    /// shape's row length if their records have the same size.
     fn offer(&mut self, mut geometry: Geometry) {
         if let Some(best) = self.best().filter(|best| best.record() == geometry.record()) {
             geometry.row = geometry.row.max(best.row);

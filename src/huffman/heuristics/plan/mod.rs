@@ -1,6 +1,11 @@
 //! The one place that decides how a block, or a plane of one, is coded.
 //!
-//! Each coding is a candidate with an estimated cost, and [`Planner::choose`] takes the cheapest.
+//! Each coding is a candidate with an estimated cost in bits, and [`Planner::choose`] takes the
+//! cheapest. The others are its *rivals*.
+//!
+//! A *plane* is a part of a block with its own coding, such as the top byte of every number. The
+//! *kept* table is the Huffman table that an earlier block sent for reuse, and the *trained* one
+//! was given to both sides beforehand. A *survey* holds the byte counts of each plane.
 
 mod prices;
 mod write;
@@ -22,10 +27,12 @@ use crate::huffman::kernels::{CHUNK, with_kernels};
 use crate::{Backend, EncoderOptions, Level, Method, Planes, Revision};
 use prices::Prices;
 
-/// A flushed block under this size is a message: it feeds the learner.
+/// A flushed block under this size is a *message*. The [`Learner`] builds one table from many of
+/// them, as each is too short to pay for its own.
 const MAX_MESSAGE: usize = 4 << 10;
 
-/// From this many bytes on, the sliced layout's speed outweighs its set-up and padding.
+/// From this many bytes on, the sliced (vectorised) layout's speed outweighs its set-up and
+/// padding.
 const MIN_SLICED: usize = 2 << 10;
 
 /// Under this size, looking for planes costs more than coding the block.
@@ -34,7 +41,7 @@ const MIN_SURVEYED: usize = 2 << 10;
 /// What a Huffman payload takes beyond its code words, in bits: its length and some padding.
 const HUFFMAN_OVERHEAD: usize = 16;
 
-/// A table alone would take about as much as a plane this short.
+/// A plane this short is stored without counting its bytes: a table alone would take about as much.
 const MAX_UNCOUNTED: usize = 24;
 
 /// A way to code some bytes.
@@ -45,7 +52,8 @@ enum Plan<'a> {
     Planes(PlaneSplit, &'a Survey),
     /// With its common byte.
     Sparse(u8),
-    /// With the cost of its cheapest rival. Its own is known only roughly until it is written.
+    /// With the cost of its cheapest rival, which it must still beat once it is written: until then
+    /// its own cost is only a rough estimate.
     Array(&'a ArrayPlan, usize),
     Huffman(Layout, TableSource, Table),
 }
@@ -86,8 +94,8 @@ enum Role {
     /// A short block. Its table is kept only if the learner made it.
     Message,
     Block,
-    /// A part of a block, or a block of an arithmetic stream. It must be sliced, and can neither
-    /// use nor change the kept table.
+    /// A part of a block, or a block of an arithmetic stream. It must use the sliced layout, and
+    /// can neither use nor change the kept table.
     Plane,
     /// The same, within a sparse or an array block of about this cost.
     Nested {
@@ -151,7 +159,8 @@ impl Planner {
             let is_new = follows_array && !arrays.carry_over(plain, position);
             return if is_new && may_cut { arrays.first_piece(plain).len() } else { plain.len() };
         }
-        // The counts of an array's bytes say little about its residuals, so they must not cut it.
+        // An array's byte counts say little about its residuals, so they must not decide where it
+        // ends.
         if follows_array || arrays.is_unseen(position) && self.is_array(plain, position, arrays) {
             let piece = arrays.first_piece(plain);
             if self.is_array(piece, position, arrays) {
@@ -217,7 +226,8 @@ impl Planner {
         self.choose(self.role_of(block), block, Some(&mut Histogram::of_short(block)), None)
     }
 
-    /// Without `arrays`, the block is not planned as one.
+    /// Plans a block that is long enough to look for planes in. Without `arrays`, it does not
+    /// consider coding it as an array.
     pub(in crate::huffman) fn plan_long<'a>(
         &mut self,
         block: &[u8],
@@ -256,8 +266,8 @@ impl Planner {
         self.choose(role, block, is_of_block.then_some(&mut histogram), nested)
     }
 
-    /// Picks the cheapest coding of `bytes`. `nested` is the cheapest of those that hold planes, and
-    /// without a `histogram` it has no rival but storing.
+    /// Picks the cheapest coding of `bytes`. `nested` is the cheapest of those that hold planes,
+    /// and without a `histogram` it has no rival but storing.
     fn choose<'a>(
         &mut self,
         role: Role,
@@ -272,8 +282,9 @@ impl Planner {
             best.consider(nested);
             let Some(histogram) = histogram else { return best };
 
-            // The rest need to know every byte value that occurs, which may take a pass over them.
-            // Not even a table that is known already does better than the entropy.
+            // The remaining candidates need every byte value that occurs, which takes another pass
+            // if the histogram is of a sample. Skip that if they cannot win: no table, even one
+            // that need not be sent, beats the entropy.
             let estimate = histogram.estimate();
             let is_beaten = best.cost < stored && best.cost + histogram.table_estimate() < estimate;
             if is_beaten || histogram.is_sample() && estimate >= stored {
@@ -353,7 +364,7 @@ impl Planner {
         Some(Candidate { plan, cost: 0 })
     }
 
-    // Its counts would otherwise stay on the stack while the planes within this one are written.
+    // Inlined, its histograms would stay on the stack while the planes within this one are written.
     #[inline(never)]
     fn plan_plane(&mut self, role: Role, plane: &[u8], may_be_sparse: bool) -> Plan<'static> {
         match sparse::glance(self.backend, plane) {
@@ -383,7 +394,8 @@ impl Planner {
         }
     }
 
-    /// Whether `block` may take a kind of the second revision.
+    /// Whether `block` may be sparse or an array, the kinds that the format's second revision
+    /// added.
     fn is_revised(&self, block: &[u8]) -> bool {
         self.revision >= Revision::Second && block.len() >= MIN_REVISED
     }

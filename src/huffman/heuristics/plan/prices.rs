@@ -1,13 +1,18 @@
 //! What a slower coding must save to be chosen. The default level gives up about one byte in a
 //! hundred for a tenth less time, and [`Level::Best`] asks only for the error of the estimates.
+//!
+//! A *price* is such a required saving, in bits. A *plane* is a part of a block with its own
+//! coding, and a *sparse* one is a bitmap of the bytes that are not its commonest, and then those
+//! bytes.
 
 use super::Role;
 use crate::Level;
 
-/// The planes of a block together lose little, as no one price exceeds one part in this many of it.
+/// No price for a plane exceeds one part in this many of the whole block's cost, so that a block of
+/// many planes loses little.
 const MAX_PRICE_SHARE: usize = 24;
 
-/// The same for the price of a table, of which a block has several.
+/// The same cap for the price of a table. It is tighter, as a block has several.
 const MAX_TABLE_SHARE: usize = 96;
 
 #[derive(Clone, Copy)]
@@ -18,11 +23,11 @@ pub(super) struct Prices {
     sparse_share: usize,
     /// The most bits that either of those comes to.
     most: usize,
-    /// A sparse plane is not even priced unless one byte in this many is the same. With under half,
-    /// it can gain only from runs, which residuals have.
+    /// A sparse plane is not considered unless one byte in this many has the same value. With under
+    /// half, it gains only if those come in runs, as they do in an array's residuals.
     pub(super) common_share: usize,
-    /// The bits that a new table must promise to save over a known one. Building it takes both sides
-    /// longer than coding several short messages.
+    /// The bits that a new table must promise to save over a known one. Building it takes both
+    /// sides longer than coding several short messages.
     pub(super) new_table: usize,
     /// The bits that any table must save.
     table: usize,
@@ -66,7 +71,7 @@ impl Prices {
         (self.most.min(8 * len / self.gain_share) + self.table).min(8 * len)
     }
 
-    /// The `cost` of a sparse plane, with the price of its pass and of the one more table.
+    /// The `cost` of a sparse plane, plus the prices of its extra pass and its extra table.
     pub(super) fn sparse(self, cost: usize) -> usize {
         cost + self.most.min(cost / self.sparse_share) + self.table
     }

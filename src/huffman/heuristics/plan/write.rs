@@ -1,5 +1,5 @@
-//! Carries out a plan. The planes within a block are planned as they come up, since most exist only
-//! once it is being written.
+//! Carries out a plan. The *planes* of a block, the parts that have their own coding, are planned
+//! as they come up, since most exist only once the block is being written.
 
 use super::{Candidate, Plan, Planner, Role};
 use crate::Revision;
@@ -23,7 +23,8 @@ impl Planner {
         let Plan::Huffman(_, TableSource::New, table) = &choice.plan else {
             return (len <= block.len()).then_some((kind, len));
         };
-        // Only a table from the learner may cost more now in order to save later.
+        // Only a table built from several short blocks (messages) may expand this one, to save on
+        // later ones.
         let invests = self.role_of(block) == Role::Message && self.learner.has_past(block.len());
         if len > block.len() + if invests { MAX_EXCESS } else { 0 } {
             return None;
@@ -77,7 +78,8 @@ impl Planner {
         }
     }
 
-    /// What plans and writes the planes of a sparse or an array block of about `block_cost` bits.
+    /// A callback that plans and writes each plane of a sparse or an array block of about
+    /// `block_cost` bits.
     pub(in crate::huffman) fn plane_writer(
         &mut self,
         block_cost: usize,
@@ -101,7 +103,7 @@ impl Planner {
         let (tag, payload) = out.split_first_mut()?;
         let (kind, len) = match self.write(plan, block_cost, writer, Input::Plane(plane), payload) {
             Some(written) => written,
-            // The plane has been used up.
+            // The failed write overwrote the plane, so it can no longer be stored.
             None if matches!(plan, Plan::Sparse(_)) => return None,
             None => {
                 payload.get_mut(..plane.len())?.copy_from_slice(plane);
