@@ -1,4 +1,4 @@
-//! What the encoder makes of the arrays in a stream, for `huff --explain`.
+//! Reports the numeric arrays that the encoder finds in a stream, for `huff --explain`.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -38,7 +38,8 @@ impl ArrayStudy {
         self.pending.extend_from_slice(plain);
     }
 
-    /// The shapes that were found, in the order of their first blocks.
+    /// One finding for each array layout (element type, columns and row length), in order of first
+    /// appearance.
     pub fn finish(mut self) -> Vec<Finding> {
         self.blocks.add(&self.pending, self.position);
         self.blocks.finish()

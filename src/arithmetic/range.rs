@@ -11,7 +11,7 @@
 //!
 //! 1. `2^(BITS - 1) <= range < 2^BITS`.
 //! 2. An interval lies inside the one before it, and the first lies inside `[0, 1)`. So a carry
-//!    always stops at a digit that has been written, and never reaches the units digit.
+//!    always stops at a digit that has been written, and never reaches the integer part.
 //! 3. Between two calls of `write` or `read`, the unit is halved at most [`MAX_HALVINGS`] times,
 //!    and at most `49 - BITS` times before the last symbol. So every unit is a whole number in the
 //!    encoder's window, and the decoder never runs out of bits.
@@ -63,7 +63,7 @@ pub(super) struct RangeEncoder<const BITS: u32> {
     /// The halvings for which `low` has not been shifted yet. `write` shifts it by whole bytes, and
     /// so leaves fewer than 8.
     unshifted: u32,
-    /// Where the top digit of `low` belongs. Position 0 holds the units digit, which is not sent.
+    /// Where the top digit of `low` belongs. Position 0 holds the integer part: zero, and not sent.
     position: usize,
 }
 

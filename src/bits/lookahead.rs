@@ -1,4 +1,5 @@
-//! What the two readers have in common, so that a decoder is written once for both.
+//! What the bit readers over a slice and over an I/O source have in common, so that a decoder is
+//! written once for both.
 
 use super::BitOrder;
 

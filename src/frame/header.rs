@@ -4,11 +4,12 @@ use super::fields::{Fields, Halt, Head};
 use crate::options::{MAX_BLOCK_SIZE, MAX_SPAN, MIN_BLOCK_SIZE};
 use crate::{EncoderOptions, Error, Method, TrainedTable};
 
-/// The default restart spans. The arithmetic model takes longer to learn again after a restart.
+/// The default *spans*: the plain bytes between restart points, where the coder forgets all earlier
+/// blocks so that decoding can start there. The arithmetic model takes longer to learn again.
 const HUFFMAN_SPAN: usize = 1 << 20;
 const ARITHMETIC_SPAN: usize = 4 << 20;
 
-/// No UTF-8 text starts with this byte.
+/// Its first byte, 0xF5, never occurs in UTF-8, so no text is mistaken for a stream.
 const MAGIC: [u8; 3] = *b"\xF5HS";
 const VERSION: u8 = 1;
 
@@ -124,7 +125,7 @@ impl Header {
         Ok((Self { method, checksums, block_size, span, table_id }, fields.len))
     }
 
-    /// Whether the first byte of `input` is that of a header. No element starts with it.
+    /// Whether the first byte of `input` is that of a header. No block or end mark starts with it.
     #[cfg(feature = "codec")]
     pub(super) fn starts(input: &[u8]) -> bool {
         input.first() == MAGIC.first()

@@ -151,7 +151,8 @@ impl<W: AsyncWrite> AsyncWrite for HuffmanWriter<W> {
         plain: &[u8],
     ) -> Poll<io::Result<usize>> {
         let mut this = self.project();
-        // The budget is looked at again when the block is full, which is soon enough.
+        // Buffering never yields to the runtime. The yield budget is checked when the block is
+        // full, which is soon enough.
         if !plain.is_empty() && this.encoder.try_gather(plain) {
             this.budget.spend(plain.len());
             return Poll::Ready(Ok(plain.len()));

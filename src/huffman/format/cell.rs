@@ -127,7 +127,8 @@ impl CellCoder {
     }
 }
 
-/// For a [`TrainedTable`](crate::TrainedTable) on a target where its clones cannot share one.
+/// Without atomics there is no `Arc`, so each clone of a [`TrainedTable`](crate::TrainedTable)
+/// builds its own coder.
 #[cfg(not(target_has_atomic = "ptr"))]
 impl Clone for CellCoder {
     fn clone(&self) -> Self {

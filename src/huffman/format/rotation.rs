@@ -1,11 +1,11 @@
-//! Turning a block left by one bit, as if it were one little-endian number.
+//! Rotating a block left by one bit, as if it were one little-endian number.
 //!
-//! The exponent of a 32-bit float or a bfloat16 straddles two bytes. The turn moves it into one,
-//! wherever in the block the array starts.
+//! The exponent of a 32-bit float or a bfloat16 straddles two bytes. The rotation moves it into
+//! one, wherever in the block the array starts.
 
 use crate::huffman::kernels::{Kernels, Window, window};
 
-/// What is done to a block before it is split into planes.
+/// What is done to a block before it is split into *planes*, one for each byte of its numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::huffman) enum Rotation {
     None = 0,
@@ -35,7 +35,7 @@ impl Rotation {
         }
     }
 
-    /// The transform of `bytes`. `earlier` is the window that starts one byte before them.
+    /// The transform of 64 `bytes`. `earlier` is the 64 that start one byte before them.
     #[inline(always)]
     pub(super) fn chunk<K: Kernels>(
         self,
@@ -58,8 +58,9 @@ impl Rotation {
         }
     }
 
-    /// Undoes the transform on a chunk of each plane. The bytes that follow those of the last plane
-    /// are the first plane's, one element on: `following`.
+    /// Undoes the transform on 64 bytes of each plane. Each byte needs a bit of the next in the
+    /// block, which is in the next plane. For the last plane it is in `following`: the first plane,
+    /// one element later.
     #[inline(always)]
     pub(super) fn undo_planes<K: Kernels, const WIDTH: usize>(
         self,

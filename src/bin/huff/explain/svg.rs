@@ -1,4 +1,4 @@
-//! The tree as a picture that needs no other program.
+//! Draws the Huffman tree as SVG, which unlike a `.dot` file needs no Graphviz to view.
 
 use std::io::{self, Write};
 

@@ -56,9 +56,9 @@ const MAX_AGE: usize = 6;
 /// A search of a short block sees little, so a block this many times as long is searched again.
 const LONGER_FACTOR: usize = 3;
 
-/// The finder forgets everything at multiples of this position, however far apart the stream's
-/// restart points are. So a wrong shape cannot last, and an arithmetic stream finds the same arrays
-/// as a Huffman stream does.
+/// The finder forgets everything when a block starts at a multiple of this, however far apart the
+/// stream's restart points are. So a wrong shape does not last, and an arithmetic stream finds the
+/// same arrays as a Huffman stream does.
 const FRESH_START: u64 = 1 << 20;
 
 /// An array must be cheaper than its rivals by one part in this many, which is the usual error of
