@@ -9,9 +9,10 @@ use crate::code::{Ranking, ascending_lengths};
 use crate::huffman::format::table::MAX_LENGTH;
 use crate::huffman::kernels::MAX_WIDTH;
 
-/// The time for one symbol to pass one fork is worth 1 / 2^`FORK_PRICE` bits. Doubling that saves
-/// only 3% more forks, and adds a third to what flattening costs in size.
-const FORK_PRICE: u32 = 5;
+/// What the time for one symbol to pass one fork is worth, in 256ths of a bit. About one code in six
+/// comes out too large at the first price, and hardly any at the second. The optimal code, which is
+/// the last resort, has a fifth more forks.
+const FORK_PRICES: [u32; 2] = [12, 3];
 
 /// The flat code may cost one part in this many more than the optimal one. It usually costs half
 /// that, and the limit is for small alphabets, where one misplaced byte is dear.
@@ -23,9 +24,9 @@ const ENTROPY_TOLERANCE: u32 = 60;
 /// The bits after the binary point in shares and prices.
 const SCALE: u32 = 22;
 
-/// The time to set up a group, however few symbols reach it: as much as one more fork for a
-/// hundredth of all symbols.
-const GROUP_PRICE: u32 = (1 << (SCALE - FORK_PRICE)) / 100;
+/// What the time to set up a group is worth, however few symbols reach it: about one more fork for
+/// 50 symbols of a sample of 8 KiB.
+const GROUP_PRICE: u32 = (1 << SCALE) / 3200;
 
 /// The bits that a group's width needs.
 const WIDTH_BITS: u32 = MAX_WIDTH.ilog2() + 1;
@@ -45,16 +46,19 @@ pub(in crate::huffman) fn flat_lengths(counts: &[u32; 256]) -> [u8; 256] {
             .map(|(&weight, &length)| weight * u32::from(length))
             .sum::<u32>()
     };
-    let flat = grouped_lengths(weights);
-    // No code beats the entropy, so one that comes close to that needs no rival.
-    if let Some(flat) = &flat
-        && bits(flat) <= with_margin(entropy(weights), ENTROPY_TOLERANCE)
-    {
-        return ranking.by_byte(flat);
+    let (entropy, mut optimal) = (entropy(weights), None);
+    let optimize = || ascending_lengths(weights, MAX_LENGTH as u8);
+    for fork_price in FORK_PRICES {
+        let Some(flat) = grouped_lengths(weights, fork_price) else { continue };
+        let size = bits(&flat);
+        // No code beats the entropy, so one that comes close to that needs no rival.
+        if size <= with_margin(entropy, ENTROPY_TOLERANCE)
+            || size <= with_margin(bits(optimal.get_or_insert_with(optimize)), TOLERANCE)
+        {
+            return ranking.by_byte(&flat);
+        }
     }
-    let optimal = ascending_lengths(weights, MAX_LENGTH as u8);
-    let flat = flat.filter(|flat| bits(flat) <= with_margin(bits(&optimal), TOLERANCE));
-    ranking.by_byte(&flat.unwrap_or(optimal))
+    ranking.by_byte(&optimal.unwrap_or_else(optimize))
 }
 
 /// `bits`, and one part in `share` more.
@@ -65,13 +69,13 @@ fn with_margin(bits: u32, share: u32) -> u32 {
 
 /// The length for each of the ascending `weights`, or `None` if one comes out too long.
 #[inline(always)]
-fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
+fn grouped_lengths(weights: &[u32], fork_price: u32) -> Option<[u8; 256]> {
     let (mut sums, mut total) = ([0; 257], 0);
     for (sum, weight) in sums[1..].iter_mut().zip(weights) {
         total += weight;
         *sum = total;
     }
-    let widths = cheapest_cuts(&sums[..=weights.len()]);
+    let widths = cheapest_cuts(&sums[..=weights.len()], fork_price);
 
     // A group is packed into one number, its weight above 8 bits for the index of its last symbol.
     // Sorting the numbers then sorts the groups by weight.
@@ -105,7 +109,7 @@ fn grouped_lengths(weights: &[u32]) -> Option<[u8; 256]> {
 /// after the cheapest cutting of the `n - 2^k` before it. The groups are priced a tile of symbols
 /// at a time, in loops that vectorise.
 #[inline(always)]
-fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
+fn cheapest_cuts(sums: &[u32], fork_price: u32) -> [u8; 256] {
     /// Both lists start this far before the first symbol, so that no group falls off their front.
     const LEAD: usize = 1 << MAX_WIDTH;
     /// The symbols that are priced at a time.
@@ -129,7 +133,8 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
             let bounds = shares[LEAD - (1 << width)..].iter().zip(&shares[LEAD..]);
             for (price, (start, end)) in prices.iter_mut().zip(bounds) {
                 // With the width in the low bits, the least price also tells which width won.
-                *price = group_price(end.saturating_sub(*start), width) << WIDTH_BITS | width;
+                let share = end.saturating_sub(*start);
+                *price = group_price(share, width, fork_price) << WIDTH_BITS | width;
             }
         }
         let totals = &mut totals[first + 1..][..LEAD + TILE];
@@ -154,9 +159,9 @@ fn cheapest_cuts(sums: &[u32]) -> [u8; 256] {
 /// least. With shares that add up to ln 2, those depths about fill the code space. This is a
 /// Lagrangian relaxation of Kraft's inequality.
 #[inline(always)]
-fn group_price(share: u32, width: u32) -> u32 {
+fn group_price(share: u32, width: u32, fork_price: u32) -> u32 {
     let depth = (SCALE - 1 - floor_log2(share)).max(1);
     let bits = share * (depth + width);
-    let forks_saved = (share * width) >> FORK_PRICE;
+    let forks_saved = share * (width * fork_price) / 256;
     bits - forks_saved + (1 << SCALE >> depth) + GROUP_PRICE
 }

@@ -21,7 +21,7 @@ const MIN_SAMPLE: usize = 2 << 10;
 
 /// Counting is the slowest step of coding a short block, so only one word in this many is counted
 /// even where that gives less than a full [`SAMPLE`].
-const SHORT_STRIDE: usize = 2;
+const SHORT_STRIDE: usize = 3;
 
 /// The bytes in half a word.
 const HALF: usize = MAX_PLANES / 2;
