@@ -1,6 +1,6 @@
 //! A streaming entropy codec: canonical Huffman codes at gigabytes a second, or adaptive arithmetic
-//! coding for a smaller stream. It looks for no repeats, so it is for skewed bytes (model weights,
-//! samples, quality values) and short messages.
+//! coding for a smaller stream. It finds and predicts arrays of numbers by itself, and looks for no
+//! repeats. So it is for model weights, samples, images, records and other skewed bytes.
 //!
 //! | You have | To compress | To decompress | Feature |
 //! | --- | --- | --- | --- |
