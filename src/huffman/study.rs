@@ -19,6 +19,9 @@ use crate::{EncoderOptions, Endianness, Planes, Revision};
 /// A transform is described only if it applies to at least one in this many of an array's numbers.
 const NOTABLE_SHARE: u64 = 8;
 
+/// Even a block of nothing but exceptions takes less than this many times its length.
+const WORST_GROWTH: usize = 3;
+
 /// Codes blocks as the encoder does, and each array block again with fewer steps.
 pub(crate) struct BlockStudy {
     encoder: Encoder,
@@ -85,9 +88,8 @@ impl BlockStudy {
         let mut scratch = Scratch::default();
         let mut size_with = |keep: fn(Column) -> Column| {
             let columns: Vec<_> = plan.columns.iter().copied().map(keep).collect();
-            // Room even if no float can be scaled, so that each is listed verbatim beside the
-            // planes.
-            let (out, planes) = (scratch.get(3 * block.len()), self.dense.plane_writer(plan.cost));
+            let (out, planes) =
+                (scratch.get(WORST_GROWTH * block.len()), self.dense.plane_writer(plan.cost));
             array::write(&mut self.writer, plan.geometry, &columns, block, out, planes)
                 .unwrap_or(block.len())
         };

@@ -6,8 +6,8 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::budget::Budget;
 use super::position;
-use super::scanner::{Entry, Scanner, as_if_ending_at};
-use super::window::Window;
+use super::scanner::{EntryPoint, Scanner, as_if_ending_at};
+use super::window::SourceWindow;
 use crate::Error;
 use crate::frame::{CHECK_LEN, Content, Element, INDEX, INDEX_ENTRIES, Place, Stream, Unit};
 
@@ -16,14 +16,14 @@ use crate::frame::{CHECK_LEN, Content, Element, INDEX, INDEX_ENTRIES, Place, Str
 const FOLLOWING_HEADS: usize = 2;
 
 /// A block that follows a restart point, the last block of an index, or an end mark.
-pub(super) struct Candidate {
+pub(super) struct RestartCandidate {
     /// The stream's header, start and position just before the unit.
     pub(super) stream: Stream,
     pub(super) offset: u64,
     pub(super) unit: Unit,
 }
 
-impl Candidate {
+impl RestartCandidate {
     /// Whether the unit states its position. If not, the position was worked out from the checksum,
     /// which gives some answer for garbage too.
     pub(super) fn states_position(&self) -> bool {
@@ -58,7 +58,7 @@ pub(super) fn locate(
     guess: Place,
     unit: &Unit,
     is_chained: bool,
-) -> io::Result<Option<Candidate>> {
+) -> io::Result<Option<RestartCandidate>> {
     let (Some(stream), Content::Element(element)) = (guess.stream, unit.content) else {
         return Ok(None);
     };
@@ -84,7 +84,7 @@ pub(super) fn locate(
         }
         _ => None,
     };
-    let at = |position| Candidate {
+    let at = |position| RestartCandidate {
         stream: Stream { position, ..stream },
         offset: guess.offset,
         unit: *unit,
@@ -127,7 +127,7 @@ fn solve(
     covered: usize,
     lowest_bit: u32,
 ) -> io::Result<Option<u64>> {
-    scanner.start_at(Entry { place: guess, checks_coded_len: false })?;
+    scanner.start_at(EntryPoint { place: guess, checks_coded_len: false })?;
     let difference = match scanner.step()? {
         Ok(_) => 0,
         Err(Error::ChecksumMismatch { stored, computed, .. }) => stored ^ computed,
@@ -137,7 +137,11 @@ fn solve(
 }
 
 /// Whether [`FOLLOWING_HEADS`] follow `unit`, or fewer and then the end of the stream or the input.
-fn heads_follow(window: &mut Window<'_>, mut place: Place, mut unit: Unit) -> io::Result<bool> {
+fn heads_follow(
+    window: &mut SourceWindow<'_>,
+    mut place: Place,
+    mut unit: Unit,
+) -> io::Result<bool> {
     for _ in 0..FOLLOWING_HEADS {
         place.skip(&unit);
         match window.head(&place)? {

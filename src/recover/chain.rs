@@ -4,7 +4,7 @@
 use std::io;
 
 use super::candidate::is_empty_block;
-use super::window::Window;
+use super::window::SourceWindow;
 use crate::Error;
 use crate::frame::{Content, Element, Place, Unit};
 
@@ -36,7 +36,7 @@ impl Chain {
     /// If the heads lead to `offset`, moves past the unit there and gives what its head says.
     pub(super) fn visit(
         &mut self,
-        window: &mut Window<'_>,
+        window: &mut SourceWindow<'_>,
         offset: u64,
     ) -> io::Result<Option<Result<Unit, Error>>> {
         let reached = self.next.take_if(|place| place.offset <= offset);

@@ -3,13 +3,13 @@
 use std::io::{self, Read};
 use std::vec::Vec;
 
-use super::window::Window;
+use super::window::SourceWindow;
 use crate::frame::{Content, Element, Parser, Place, Stream, Unit};
 use crate::{DecoderOptions, Error};
 
 /// A place at which decoding can start.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(super) struct EntryPoint {
     pub(super) place: Place,
     /// Whether to compare the coded length that the stream's end mark may state. That needs the
     /// offset of its header.
@@ -18,7 +18,7 @@ pub(super) struct Entry {
 
 /// Its methods give the source's errors in the outer `Result`, and damage in the inner one.
 pub(super) struct Scanner<'a> {
-    pub(super) window: Window<'a>,
+    pub(super) window: SourceWindow<'a>,
     parser: Parser,
     plain: Vec<u8>,
     checks_coded_len: bool,
@@ -26,7 +26,7 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(source: &'a mut dyn Read, options: &DecoderOptions) -> Self {
-        let (window, parser) = (Window::new(source), Parser::new(options.clone()));
+        let (window, parser) = (SourceWindow::new(source), Parser::new(options.clone()));
         Self { window, parser, plain: Vec::new(), checks_coded_len: true }
     }
 
@@ -35,7 +35,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Fails if the stream needs a table that the options don't have.
-    pub(super) fn start_at(&mut self, entry: Entry) -> Result<(), Error> {
+    pub(super) fn start_at(&mut self, entry: EntryPoint) -> Result<(), Error> {
         self.checks_coded_len = entry.checks_coded_len;
         self.parser.start_at(entry.place)
     }

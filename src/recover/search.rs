@@ -13,9 +13,9 @@ use std::io;
 use std::vec::Vec;
 
 use super::budget::Budget;
-use super::candidate::{self, Candidate};
+use super::candidate::{self, RestartCandidate};
 use super::chain::Chain;
-use super::scanner::{Entry, Scanner};
+use super::scanner::{EntryPoint, Scanner};
 use crate::block::MAX_EXCESS;
 use crate::frame::{Content, Element, Header, Place, Stream, Unit};
 use crate::{DecoderOptions, EncoderOptions, Error, Method};
@@ -35,7 +35,7 @@ const MAX_DROPPED: u64 = 1 << 20;
 /// What lies between damage and the place where decoding goes on.
 pub(super) struct Gap {
     /// `None` if nothing more verifies.
-    pub(super) resume: Option<Entry>,
+    pub(super) resume: Option<EntryPoint>,
     /// The plain bytes that are known to be lost.
     pub(super) plain_len: u64,
     /// See [`Loss::is_exact`](super::Loss::is_exact).
@@ -151,7 +151,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Tries `offset` as the start of another stream.
     fn try_header(&mut self, offset: u64, is_chained: bool) -> io::Result<Option<Gap>> {
-        let entry = Entry { place: Place { stream: None, offset }, checks_coded_len: true };
+        let entry = EntryPoint { place: Place { stream: None, offset }, checks_coded_len: true };
         if self.scanner.window.head(&entry.place)?.is_err() {
             return Ok(None);
         }
@@ -164,8 +164,12 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// Puts `found` to the three tests that the top of this file lists.
-    fn try_candidate(&mut self, found: &Candidate, is_chained: bool) -> io::Result<Option<Gap>> {
-        let Candidate { mut stream, offset, unit } = *found;
+    fn try_candidate(
+        &mut self,
+        found: &RestartCandidate,
+        is_chained: bool,
+    ) -> io::Result<Option<Gap>> {
+        let RestartCandidate { mut stream, offset, unit } = *found;
         // How far it is past the failure, if it can be of the same stream.
         let earlier = self.failure.stream.filter(|earlier| earlier.header == stream.header);
         let ahead = earlier.and_then(|earlier| stream.position.checked_sub(earlier.position));
@@ -181,8 +185,10 @@ impl<'a, 'b> Search<'a, 'b> {
             stream.start = self.failure.offset;
         }
         let is_exact = ahead.is_some() && found.agrees_on_start();
-        let entry =
-            Entry { place: Place { stream: Some(stream), offset }, checks_coded_len: is_exact };
+        let entry = EntryPoint {
+            place: Place { stream: Some(stream), offset },
+            checks_coded_len: is_exact,
+        };
 
         let ends_input = found.states_position()
             && ahead.is_some()
@@ -196,8 +202,13 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// The first test: whether the coded bytes before `found` could bring a stream to its position.
-    fn is_within_reach(&self, found: &Candidate, ahead: Option<u64>, is_chained: bool) -> bool {
-        let Candidate { stream, offset, .. } = *found;
+    fn is_within_reach(
+        &self,
+        found: &RestartCandidate,
+        ahead: Option<u64>,
+        is_chained: bool,
+    ) -> bool {
+        let RestartCandidate { stream, offset, .. } = *found;
         let most_plain =
             |coded: u64| coded.saturating_mul(stream.header.block_size as u64) / MIN_BLOCK_LEN;
         let skipped = offset - self.failure.offset;
@@ -218,7 +229,12 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Decodes on from `entry` for the second and third test. Unless `is_strict`, an early failure
     /// is put down to more damage. If the tests fail, the search skips what was decoded.
-    fn proves_real(&mut self, entry: Entry, is_far: bool, is_strict: bool) -> io::Result<bool> {
+    fn proves_real(
+        &mut self,
+        entry: EntryPoint,
+        is_far: bool,
+        is_strict: bool,
+    ) -> io::Result<bool> {
         let (stop, is_confirmed) = self.follow(entry, is_far)?;
         let is_inside_stored = entry.place.offset < self.chain.stored_end;
         let is_real = match stop {
@@ -232,7 +248,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Decodes from `entry` until it is past any stored block that could contain it. Gives why it
     /// stopped, and whether the position is confirmed or needed no confirming.
-    fn follow(&mut self, entry: Entry, is_far: bool) -> io::Result<(Stop, bool)> {
+    fn follow(&mut self, entry: EntryPoint, is_far: bool) -> io::Result<(Stop, bool)> {
         let block_size = match self.stream {
             Some(stream) => stream.header.block_size,
             None => self.headers.iter().map(|header| header.block_size).max().unwrap_or(0),
@@ -242,7 +258,7 @@ impl<'a, 'b> Search<'a, 'b> {
         // flushed every few bytes.
         let give_up = clear + entry.place.stream.map_or(0, |it| 2 * it.header.span as u64);
 
-        self.scanner.start_at(Entry { checks_coded_len: false, ..entry })?;
+        self.scanner.start_at(EntryPoint { checks_coded_len: false, ..entry })?;
         let mut is_confirmed = !is_far;
         loop {
             let place = self.scanner.place();

@@ -10,7 +10,7 @@ use crate::frame::{Halt, Place, Unit};
 const MIN_READ: u64 = 64 << 10;
 
 /// Gives the bytes of a source by their offset, from the last [`release`](Self::release) on.
-pub(super) struct Window<'a> {
+pub(super) struct SourceWindow<'a> {
     /// `None` once it has ended.
     source: Option<&'a mut dyn Read>,
     bytes: Vec<u8>,
@@ -18,7 +18,7 @@ pub(super) struct Window<'a> {
     start: u64,
 }
 
-impl<'a> Window<'a> {
+impl<'a> SourceWindow<'a> {
     pub(super) fn new(source: &'a mut dyn Read) -> Self {
         Self { source: Some(source), bytes: Vec::new(), start: 0 }
     }

@@ -15,13 +15,13 @@ const BUFFER_STEP: usize = 256;
 const _: () = assert!(MAX_TOTAL.ilog2() < MAX_HALVINGS, "a symbol is written or read in one step");
 
 /// Maps a model's `0..total` onto a coder's range. The remainder of the division is never used.
-struct Scale {
+struct RangeScale {
     total: u32,
     /// The coder's units for each one of the model's.
     step: u64,
 }
 
-impl Scale {
+impl RangeScale {
     #[inline]
     fn new(total: u32, range: u64) -> Result<Self, Error> {
         match total {
@@ -65,7 +65,7 @@ impl Encoder {
         model: &mut M,
         symbol: &M::Symbol,
     ) -> Result<(), Error> {
-        let scale = Scale::new(model.total(), self.coder.range())?;
+        let scale = RangeScale::new(model.total(), self.coder.range())?;
         let interval = model.interval(symbol).ok_or(Error::UnknownSymbol)?;
         let (start, width) = scale.units(interval.clone(), interval.start)?;
         self.make_room()?;
@@ -144,7 +144,7 @@ impl<'a> Decoder<'a> {
     /// [`Error::InvalidMessage`], or from a faulty model [`Error::InvalidTotal`] or
     /// [`Error::InvalidInterval`]. The decoder and the model are then unchanged.
     pub fn decode<M: Model + ?Sized>(&mut self, model: &mut M) -> Result<M::Symbol, Error> {
-        let scale = Scale::new(model.total(), self.coder.range())?;
+        let scale = RangeScale::new(model.total(), self.coder.range())?;
         let point = (self.coder.point() / scale.step) as u32;
         let found = if point < scale.total { model.find(point) } else { None };
         let (symbol, interval) = found.ok_or(Error::InvalidMessage)?;

@@ -22,13 +22,13 @@ pub struct StaticModel<S> {
     symbols: Vec<S>,
     intervals: Vec<Range<u32>>,
     /// The other nodes, numbered on from the symbols. The last node of all is the root.
-    forks: Vec<Fork>,
+    forks: Vec<SearchNode>,
     total: u32,
 }
 
 /// An inner node of the search tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Fork {
+struct SearchNode {
     /// Where the intervals under the second child start.
     split: u32,
     children: [u32; 2],
@@ -74,7 +74,7 @@ fn widths(counts: &[u64]) -> Vec<u32> {
 
 /// Builds the canonical tree from the bottom: each level is its leaves, then a fork for each pair
 /// of the level below.
-fn forks(mut leaves: &[usize], depths: &[u8], intervals: &[Range<u32>]) -> Vec<Fork> {
+fn forks(mut leaves: &[usize], depths: &[u8], intervals: &[Range<u32>]) -> Vec<SearchNode> {
     let mut forks = Vec::with_capacity(depths.len() - 1);
     // The number of each node, and where the intervals under it start.
     let mut parents: Vec<(u32, u32)> = Vec::new();
@@ -85,7 +85,7 @@ fn forks(mut leaves: &[usize], depths: &[u8], intervals: &[Range<u32>]) -> Vec<F
         let level: Vec<_> = nodes.chain(parents.drain(..)).collect();
         for &[(first, start), (second, split)] in level.as_chunks().0 {
             parents.push(((depths.len() + forks.len()) as u32, start));
-            forks.push(Fork { split, children: [first, second] });
+            forks.push(SearchNode { split, children: [first, second] });
         }
     }
     forks

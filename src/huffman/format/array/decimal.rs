@@ -4,7 +4,7 @@
 //! has a *status* byte: the zigzag-coded difference, in units in the last place, between it and the
 //! quotient. A float that is too far off is an *exception*, and is listed verbatim.
 
-use super::Element;
+use super::ElementType;
 #[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
 use super::x87::{nearest_product, quotient};
 use crate::block::Damage;
@@ -68,13 +68,13 @@ impl Divisor {
 /// Converts between the bits of floats of 4 or 8 bytes and integers of the same size.
 #[derive(Clone, Copy)]
 pub(in crate::huffman) struct Decimal {
-    element: Element,
+    element: ElementType,
     divisor: f64,
 }
 
 impl Decimal {
     #[inline(always)]
-    pub(in crate::huffman) fn new(element: Element, divisor: Divisor) -> Self {
+    pub(in crate::huffman) fn new(element: ElementType, divisor: Divisor) -> Self {
         Self { element, divisor: divisor.value() }
     }
 

@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::Output;
+use super::PayloadWriter;
 use crate::block::Damage;
 use crate::huffman::format::take;
 use crate::huffman::kernels::{padded, window};
@@ -21,13 +21,13 @@ const BIG_ENDIAN: u8 = 0x80;
 
 /// How one number is stored. Numbers are held in the low bytes of a `u64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::huffman) struct Element {
+pub(in crate::huffman) struct ElementType {
     /// In bytes: one of [`ElementSize`].
     pub(in crate::huffman) size: usize,
     pub(in crate::huffman) endianness: Endianness,
 }
 
-impl Element {
+impl ElementType {
     #[inline(always)]
     pub(in crate::huffman) fn bits(self) -> u32 {
         8 * self.size as u32
@@ -86,7 +86,7 @@ impl Element {
 /// The shape of the array in one block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::huffman) struct Geometry {
-    pub(in crate::huffman) element: Element,
+    pub(in crate::huffman) element: ElementType,
     pub(in crate::huffman) columns: usize,
     /// The bytes before the first whole record.
     pub(in crate::huffman) lead: usize,
@@ -120,7 +120,7 @@ impl Geometry {
         let endianness =
             if element & BIG_ENDIAN == 0 { Endianness::Little } else { Endianness::Big };
         let geometry = Self {
-            element: Element { size: size.bytes(), endianness },
+            element: ElementType { size: size.bytes(), endianness },
             columns: columns.into(),
             lead: lead.into(),
             row: LittleEndian::read_u24(&row) as usize,
@@ -130,7 +130,7 @@ impl Geometry {
         if valid { Ok(geometry) } else { Err(Damage::Payload) }
     }
 
-    pub(super) fn write(self, out: &mut Output<'_>) -> Option<()> {
+    pub(super) fn write(self, out: &mut PayloadWriter<'_>) -> Option<()> {
         let order = if self.element.endianness == Endianness::Big { BIG_ENDIAN } else { 0 };
         out.put(&[self.element.size as u8 | order, self.columns as u8, self.lead as u8])?;
         out.put(&self.row.to_le_bytes()[..3])

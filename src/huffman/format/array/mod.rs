@@ -19,10 +19,10 @@ mod transpose;
 mod x87;
 
 pub(in crate::huffman) use decimal::{Decimal, Divisor};
-pub(in crate::huffman) use geometry::{Element, Geometry, MAX_RECORD};
+pub(in crate::huffman) use geometry::{ElementType, Geometry, MAX_RECORD};
 pub(in crate::huffman) use predictor::{Fold, MAX_DIFFERENCES, Predictor};
 pub(in crate::huffman) use scale::Scale;
-pub(in crate::huffman) use step::Step;
+pub(in crate::huffman) use step::CommonStep;
 
 use byteorder::{ByteOrder, LittleEndian};
 
@@ -87,7 +87,7 @@ pub(in crate::huffman) fn write(
     out: &mut [u8],
     mut write_plane: impl WritePlane,
 ) -> Option<usize> {
-    let mut out = Output { bytes: out, len: 0 };
+    let mut out = PayloadWriter { bytes: out, len: 0 };
     geometry.write(&mut out)?;
     let body = geometry.body(block.len());
     out.put(&block[..body.start])?;
@@ -126,12 +126,12 @@ pub(in crate::huffman) fn write(
 }
 
 /// A payload that is being written. Each method gives `None` if there is no room.
-struct Output<'a> {
+struct PayloadWriter<'a> {
     bytes: &'a mut [u8],
     len: usize,
 }
 
-impl Output<'_> {
+impl PayloadWriter<'_> {
     fn rest(&mut self) -> &mut [u8] {
         &mut self.bytes[self.len..]
     }
@@ -143,12 +143,12 @@ impl Output<'_> {
     }
 
     /// Writes a number in as many bytes as an element has.
-    fn put_number(&mut self, element: Element, number: u64) -> Option<()> {
+    fn put_number(&mut self, element: ElementType, number: u64) -> Option<()> {
         self.put(&number.to_le_bytes()[..element.size])
     }
 }
 
-/// The inverse of [`Output::put_number`].
-fn take_number(coded: &mut &[u8], element: Element) -> Result<u64, Damage> {
+/// The inverse of [`PayloadWriter::put_number`].
+fn take_number(coded: &mut &[u8], element: ElementType) -> Result<u64, Damage> {
     Ok(LittleEndian::read_uint(take(coded, element.size)?, element.size))
 }

@@ -6,7 +6,7 @@
 use super::grid::Numbers;
 use super::grid::Operand::{Constant, Earlier};
 use super::grid::Operation::{Add, Subtract};
-use super::{Element, Geometry, Output, take_number};
+use super::{ElementType, Geometry, PayloadWriter, take_number};
 use crate::block::Damage;
 use crate::huffman::format::take;
 use crate::huffman::kernels::{CHUNK, Kernels};
@@ -39,7 +39,12 @@ impl Fold {
     /// Subtracts `base` from each of `residuals`, and folds it. There is no branch, so that it
     /// vectorises.
     #[inline(always)]
-    pub(in crate::huffman) fn numbers(self, element: Element, base: u64, residuals: &mut [u64]) {
+    pub(in crate::huffman) fn numbers(
+        self,
+        element: ElementType,
+        base: u64,
+        residuals: &mut [u64],
+    ) {
         let (shift, flipped) = match self {
             Self::None => (0, 0),
             Self::Zigzag => (1, u64::MAX),
@@ -88,7 +93,7 @@ impl Predictor {
         if valid { Ok(predictor) } else { Err(Damage::Payload) }
     }
 
-    pub(super) fn write(self, element: Element, out: &mut Output<'_>) -> Option<()> {
+    pub(super) fn write(self, element: ElementType, out: &mut PayloadWriter<'_>) -> Option<()> {
         let byte = self.along
             | self.across << 2
             | if self.previous_column { PREVIOUS_COLUMN } else { 0 }

@@ -1,6 +1,6 @@
 //! Scaling: makes the numbers of a column, one field of every record, small integers before they
 //! are predicted. Floats are multiplied by a [`Divisor`], and integers divided by a common
-//! [`Step`].
+//! [`CommonStep`].
 //!
 //! With a divisor, each float also gets a *status* byte. That corrects its rounding, or marks it as
 //! an *exception*, which is listed verbatim.
@@ -14,7 +14,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::decimal::{Decimal, Divisor, EXCEPTION, REPEATED};
 use super::grid::Grid;
-use super::{Element, Geometry, Output, Step, take_number};
+use super::{CommonStep, ElementType, Geometry, PayloadWriter, take_number};
 use crate::block::Damage;
 use crate::buffer::Scratch;
 use crate::huffman::format::{Reader, WritePlane, Writer, take};
@@ -28,7 +28,7 @@ const HAS_STEP: u8 = 2;
 const COUNT_LEN: usize = 3;
 
 /// The numbers that are scaled together.
-type Batch = [u64; CHUNK];
+type Scaled = [u64; CHUNK];
 
 /// Evaluates `$work` with the size of `$element` as the constant `$size`.
 macro_rules! with_size {
@@ -51,7 +51,7 @@ pub(in crate::huffman) struct Scale {
     /// Makes floats integers. Only elements of 4 and 8 bytes have one.
     pub(in crate::huffman) divisor: Option<Divisor>,
     /// Applies to those integers, or to the elements themselves.
-    pub(in crate::huffman) step: Option<Step>,
+    pub(in crate::huffman) step: Option<CommonStep>,
 }
 
 /// Reads the scale of a column, and undoes it in `records`.
@@ -75,7 +75,7 @@ pub(super) fn read(
     let mut scale = Scale::default();
     let (mut statuses, mut exceptions): (&[Window], &[u8]) = (&[], &[]);
     if flags & HAS_STEP != 0 {
-        scale.step = Some(Step::read(coded, element)?);
+        scale.step = Some(CommonStep::read(coded, element)?);
     }
     if flags & HAS_DIVISOR != 0 {
         scale.divisor = Some(Divisor::from_byte(take(coded, 1)?[0])?);
@@ -100,7 +100,7 @@ impl Scale {
         records: &[u8],
         grid: &mut Grid<'_>,
         column: usize,
-        out: &mut Output<'_>,
+        out: &mut PayloadWriter<'_>,
         write_plane: &mut impl WritePlane,
     ) -> Option<()> {
         let element = grid.geometry.element;
@@ -139,7 +139,7 @@ impl Scale {
         records: &[u8],
         grid: &mut Grid<'_>,
         statuses: &mut [Window],
-        exceptions: &mut Output<'_>,
+        exceptions: &mut PayloadWriter<'_>,
     ) -> Option<()> {
         let (element, mut planes) = (view.element(), grid.column(view.column));
         // An exception's slot repeats the integer before it, which gives the cheapest residual.
@@ -226,7 +226,7 @@ fn marked<K: Kernels>(kernels: K, statuses: &Window) -> impl Iterator<Item = usi
 /// One column of records, whose elements have `SIZE` bytes.
 #[derive(Clone, Copy)]
 struct ColumnView<const SIZE: usize> {
-    element: Element,
+    element: ElementType,
     record: usize,
     column: usize,
 }
@@ -239,13 +239,13 @@ impl<const SIZE: usize> ColumnView<SIZE> {
 
     /// The element, with a size that the compiler knows.
     #[inline(always)]
-    fn element(self) -> Element {
-        Element { size: SIZE, ..self.element }
+    fn element(self) -> ElementType {
+        ElementType { size: SIZE, ..self.element }
     }
 
     /// The numbers of up to a batch of records, and then zeros.
     #[inline(always)]
-    fn load(self, records: &[u8]) -> Batch {
+    fn load(self, records: &[u8]) -> Scaled {
         let number = |bytes: &[u8; SIZE]| {
             let mut word = [0; 8];
             word[..SIZE].copy_from_slice(bytes);
@@ -267,7 +267,7 @@ impl<const SIZE: usize> ColumnView<SIZE> {
 
     /// The inverse of [`Self::load`].
     #[inline(always)]
-    fn store(self, numbers: &Batch, records: &mut [u8]) {
+    fn store(self, numbers: &Scaled, records: &mut [u8]) {
         let bytes = |number: u64| *window::<SIZE>(&self.element().reorder(number).to_le_bytes(), 0);
         if self.record == SIZE {
             for (&number, to) in numbers.iter().zip(records.as_chunks_mut().0) {

@@ -26,6 +26,8 @@ pub(super) struct Effort {
 }
 
 impl Effort {
+    /// On real arrays the search then takes about a fifth of the encoder's time, and the prices give
+    /// up about 2% of size for a sixth less time on both sides.
     const DEFAULT: Self = Self {
         priced_bytes: 2 << 10,
         min_runs: 32,
@@ -37,6 +39,8 @@ impl Effort {
         boundary_score: 32_000,
     };
 
+    /// Samples are as large as the memory bound allows, and the prices only cover the error of
+    /// the estimates.
     pub(super) const BEST: Self = Self {
         priced_bytes: 8 << 10,
         min_runs: 96,

@@ -8,7 +8,7 @@
 use core::array::from_fn;
 
 use super::scatter;
-use crate::huffman::format::array::{Element, Geometry, MAX_DIFFERENCES};
+use crate::huffman::format::array::{ElementType, Geometry, MAX_DIFFERENCES};
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, ElementSize, Endianness};
 
@@ -40,19 +40,28 @@ const NARROWER_SHARE: u32 = 24;
 /// How many elements [`first_column`] samples in all, and the fewest for one column.
 const COMPARED: (usize, usize) = (384, 48);
 
+/// It looks at no more than one record in this many, which keeps a short block fast.
+const RECORDS_PER_COMPARED: usize = 8;
+
+/// About the entropy of a sign that flips now and then, for each flip.
+const SIGN_FLIP_BITS: u32 = 2;
+
+/// Of the low bits that never change, one in this many counts. That only breaks ties.
+const FIXED_BITS_SHARE: u32 = 16;
+
 const ORDERS: usize = MAX_DIFFERENCES as usize;
 
 /// The element of the given size in each byte order. A single byte has only one.
-pub(super) fn of_size(size: ElementSize) -> impl Iterator<Item = Element> {
+pub(super) fn of_size(size: ElementSize) -> impl Iterator<Item = ElementType> {
     let orders = [Endianness::Little, Endianness::Big].into_iter().take(size.bytes());
-    orders.map(move |endianness| Element { size: size.bytes(), endianness })
+    orders.map(move |endianness| ElementType { size: size.bytes(), endianness })
 }
 
 /// About the bits that the difference of two numbers takes. It leaves out the top one, which is a
 /// float's sign, and counts two more for a difference that is not zero, so that noise takes 8 a
 /// byte.
 #[inline(always)]
-pub(super) fn residual_bits(element: Element, number: u64, prediction: u64) -> u32 {
+pub(super) fn residual_bits(element: ElementType, number: u64, prediction: u64) -> u32 {
     let doubled = element.signed(number.wrapping_sub(prediction) << 1);
     let magnitude = (doubled ^ doubled >> 63) as u64;
     u64::BITS - magnitude.leading_zeros() + 2 * u32::from(doubled != 0)
@@ -135,16 +144,17 @@ fn difference_bits(block: &[u8], geometry: Geometry, starts: &[usize]) -> u32 {
                 let number = element.load(block, at + i * record);
                 bits += residual_bits(element, number, before);
                 // `residual_bits` ignores the top bit, but a sign that flips is not free.
-                bits += 2 * ((number ^ before) >> (element.bits() - 1)) as u32;
+                bits += SIGN_FLIP_BITS * ((number ^ before) >> (element.bits() - 1)) as u32;
                 changed |= number ^ before;
                 changes += u32::from(number != before);
                 before = number;
             }
         }
         // Low bits that never change will be divided out as a common step. They still count a
-        // sixteenth, or a reading that took constant high bytes for low ones would seem as good as
+        // little, or a reading that took constant high bytes for low ones would seem as good as
         // the right one.
-        bits = bits.saturating_sub(changes * changed.trailing_zeros() * 15 / 16);
+        let fixed = changes * changed.trailing_zeros();
+        bits = bits.saturating_sub(fixed - fixed.div_ceil(FIXED_BITS_SHARE));
     }
     bits
 }
@@ -163,7 +173,7 @@ pub(super) fn first_column(backend: Backend, block: &[u8], geometry: Geometry) -
         for column in 0..geometry.columns {
             // The bits under each number of differences, alone and with the previous column.
             let (mut alone, mut with) = ([0; ORDERS], [0; ORDERS]);
-            for i in 0..COMPARED.1.max(COMPARED.0 / geometry.columns).min(records / 8) {
+            for i in 0..COMPARED.1.max(COMPARED.0 / geometry.columns).min(records / RECORDS_PER_COMPARED) {
                 let newest = ORDERS + 1 + scatter(i, records - ORDERS - 1);
                 let at = geometry.lead + newest * record + column * element.size;
                 let own = differences(block, geometry, at);
@@ -230,7 +240,7 @@ pub(super) fn channels(backend: Backend, block: &[u8], one: Geometry) -> Option<
     // A multiple of the true count shows at least the same spread, so a larger count must win
     // clearly.
     let mut best = (None, 0);
-    for channels in [2, 3, 4, 6] {
+    for channels in (2..CYCLE).filter(|&channels| CYCLE.is_multiple_of(channels)) {
         if spread(channels) > best.1 + SIGMAS * chance(channels) {
             best = (Some(channels), spread(channels));
         }

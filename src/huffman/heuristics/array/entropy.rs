@@ -9,7 +9,7 @@
 use core::f64::consts::LN_2;
 use core::mem;
 
-use super::sample::Frame;
+use super::sample::Sampling;
 
 /// The most numbers in a sample.
 pub(super) const MAX_SAMPLE: usize = 1024;
@@ -25,6 +25,13 @@ const PLANE_OVERHEAD: usize = 160;
 
 /// The bits that each distinct byte value adds to a plane's table.
 const VALUE_COST: usize = 4;
+
+/// Each value that a sample has only once stands for about this many more that it missed.
+const MISSED_PER_LONE: u32 = 2;
+
+/// The charge for building a table is at most one part in this many of its plane's cost, or arrays
+/// that code to almost nothing would lose to larger codings.
+const MAX_TIME_SHARE: usize = 4;
 
 /// A plane may be coded as sparse (a bitmap of the bytes that are not its commonest, and then
 /// those) if over one byte in this many has the same value.
@@ -52,12 +59,12 @@ impl Counts {
 }
 
 /// About the bits that the planes of a whole column take, given a `sample` of its residuals, which
-/// have `size` bytes. `frame` says how they were sampled, and out of how many records.
+/// have `size` bytes. `sampling` says how they were sampled, and out of how many records.
 #[inline(always)]
 pub(super) fn of_planes(
     sample: &[u64],
     size: usize,
-    frame: Frame,
+    sampling: Sampling,
     Counts(counts): &mut Counts,
 ) -> usize {
     let (any, all) = sample.iter().fold((0, !0), |(any, all), number| (any | number, all & number));
@@ -93,15 +100,14 @@ pub(super) fn of_planes(
         let others = u64::from(sample.len() as u32 - (top >> 8)).max(1);
         entropy += (((7 * u64::from(lone).pow(3)) << PRECISION) / (5 * others * others)) as u32;
         if SPARSE_SHARE * (top >> 8) as usize > sample.len() {
-            entropy = entropy.saturating_sub(run_gain(sample, shift, top as u8, frame.runs));
+            entropy = entropy.saturating_sub(run_gain(sample, shift, top as u8, sampling.runs));
         }
-        let coded = (u64::from(entropy) * frame.records as u64 / sample.len() as u64) >> PRECISION;
-        // Each value that was seen once stands for about two more that were missed.
-        let overhead = PLANE_OVERHEAD + VALUE_COST * (seen + 2 * lone).min(256) as usize;
-        // The charge for building the table is capped at a quarter of the plane's cost, or arrays
-        // that code to almost nothing would lose to larger codings.
-        let time = frame.effort.table_price.min(coded as usize / 4);
-        bits += (coded as usize + overhead + time).min(8 * frame.records);
+        let coded =
+            (u64::from(entropy) * sampling.records as u64 / sample.len() as u64) >> PRECISION;
+        let overhead =
+            PLANE_OVERHEAD + VALUE_COST * (seen + MISSED_PER_LONE * lone).min(256) as usize;
+        let time = sampling.effort.table_price.min(coded as usize / MAX_TIME_SHARE);
+        bits += (coded as usize + overhead + time).min(8 * sampling.records);
     }
     bits
 }

@@ -44,6 +44,9 @@ const OUTSTANDING_SHARE: u32 = 20;
 /// square root of the number of points.
 const NOISE: u32 = 5 * BIT;
 
+/// The noise in a small cost is small too: at most one part in this many of it.
+const MAX_NOISE_SHARE: u32 = 8;
+
 /// Adds to `costs[i]` that of predicting the byte at each of `points` by the one `first_lag + i`
 /// before it. Every point is at least the longest of those lags.
 ///
@@ -159,7 +162,7 @@ impl ShortLags {
     pub(super) fn shortest_good(&self, unit: usize) -> usize {
         let best = self.cost(self.best(unit));
         // Where nearly all differences are zero, so is their noise.
-        let limit = best + self.noise().min(best / 8);
+        let limit = best + self.noise().min(best / MAX_NOISE_SHARE);
         multiples(unit).find(|&lag| self.cost(lag) <= limit).unwrap_or(unit)
     }
 
@@ -173,7 +176,7 @@ impl ShortLags {
     /// Whether records of this size are more like their neighbours than like those further off.
     pub(super) fn is_correlated(&self, record: usize) -> bool {
         let (near, mean) = (self.cost(record), self.mean(record));
-        2 * record > CHUNK || near + self.noise().min(mean / 8) < mean
+        2 * record > CHUNK || near + self.noise().min(mean / MAX_NOISE_SHARE) < mean
     }
 
     fn cost(&self, lag: usize) -> u32 {

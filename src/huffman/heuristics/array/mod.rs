@@ -31,11 +31,11 @@ mod search;
 
 use alloc::vec::Vec;
 
-use crate::huffman::format::array::{Column, Element, Geometry, MAX_RECORD};
+use crate::huffman::format::array::{Column, ElementType, Geometry, MAX_RECORD};
 use crate::{Backend, ElementSize, EncoderOptions, Level, Planes, Shape};
 use lags::ShortLags;
 use pricer::Pricer;
-use search::Search;
+use search::ShapeSearch;
 
 /// A *rate* is a cost per this many plain bytes, so that blocks of any length compare.
 const RATE_BYTES: u64 = 256;
@@ -56,9 +56,9 @@ const MAX_AGE: usize = 6;
 /// A search of a short block sees little, so a block this many times as long is searched again.
 const LONGER_FACTOR: usize = 3;
 
-/// The finder forgets everything when a block starts at a multiple of this, however far apart the
-/// stream's restart points are. So a wrong shape does not last, and an arithmetic stream finds the
-/// same arrays as a Huffman stream does.
+/// The finder forgets everything once a block starts at or past a new multiple of this, however far
+/// apart the stream's restart points are. So a wrong shape does not last, and an arithmetic stream
+/// finds the same arrays as a Huffman stream does.
 const FRESH_START: u64 = 1 << 20;
 
 /// An array must be cheaper than its rivals by one part in this many, which is the usual error of
@@ -183,7 +183,7 @@ impl ArrayFinder {
 
     /// Goes on to the bytes at `position`, and tells whether an array came just before them.
     pub(super) fn follows_array(&mut self, position: u64) -> bool {
-        if position.is_multiple_of(FRESH_START) {
+        if position / FRESH_START != self.priced.0 / FRESH_START {
             self.restart();
         }
         self.kept.is_some()
@@ -235,7 +235,7 @@ impl ArrayFinder {
         let may_search = self.hint.is_none() && !self.sizes.is_empty();
         let is_new = may_search && !self.is_steady(now, block);
         let Self { backend, level, sizes, .. } = *self;
-        let search = Search { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
+        let search = ShapeSearch { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
         if is_new {
             // If the search gives up early, the rate stays `None`, so the next block is searched
             // too. Giving up is cheap enough for that.
@@ -277,7 +277,7 @@ fn rate(cost: usize, block: &[u8]) -> usize {
 
 /// Where an array of `shape` lies in the block at `position`.
 fn geometry_of(shape: Shape, position: u64) -> Geometry {
-    let element = Element { size: shape.element.bytes(), endianness: shape.endianness };
+    let element = ElementType { size: shape.element.bytes(), endianness: shape.endianness };
     let (columns, row) = match shape.columns <= MAX_RECORD / element.size {
         true => (shape.columns, shape.row),
         false => (1, shape.columns),

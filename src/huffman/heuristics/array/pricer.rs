@@ -2,7 +2,7 @@
 //!
 //! A *shape* is a way to read a block as records of numbers, and a *column* is the same number of
 //! every record. To *price* it is to estimate its cost in bits from sampled *runs* of consecutive
-//! records, which a [`Frame`] describes. A scale makes numbers small integers: a *divisor* is the
+//! records, which a [`Sampling`] describes. A scale makes numbers small integers: a *divisor* is the
 //! power of ten or two that floats are multiplied by, and a *step* a factor that is divided out.
 
 use alloc::vec::Vec;
@@ -11,7 +11,7 @@ use core::mem;
 use super::effort::Effort;
 use super::entropy::{self, Counts, MAX_SAMPLE};
 use super::rows::MIN_ROWS;
-use super::sample::{Frame, PRICED, RUN, Sample, middle};
+use super::sample::{PRICED, RUN, Sample, Sampling, middle};
 use super::{ArrayPlan, scales};
 use crate::huffman::format::array::{Column, Fold, Geometry, MAX_DIFFERENCES, Predictor, Scale};
 use crate::huffman::kernels::with_kernels;
@@ -78,9 +78,9 @@ impl Pricer {
 
     /// Prices `block` in the given shape, and keeps that if it is the best so far.
     pub(super) fn offer(&mut self, block: &[u8], geometry: Geometry) {
-        let Some(frame) = self.frame(block.len(), geometry) else { return };
+        let Some(sampling) = self.sampling(block.len(), geometry) else { return };
         let to_beat = match &self.best {
-            Some(best) if best.geometry == frame.geometry => return,
+            Some(best) if best.geometry == sampling.geometry => return,
             Some(best) => {
                 // Each further plane takes time, and adds noise that may flatter the price.
                 let weight = |geometry: Geometry| (PLANE_SHARE + geometry.record()) as u64;
@@ -89,29 +89,29 @@ impl Pricer {
             }
             None => usize::MAX,
         };
-        self.price(block, frame, false, to_beat);
+        self.price(block, sampling, false, to_beat);
     }
 
     /// Prices the best plan, with the same predictors, on another block of its shape.
     pub(super) fn price_again(&mut self, block: &[u8], geometry: Geometry) -> Option<usize> {
-        let frame = self.frame(block.len(), geometry)?;
+        let sampling = self.sampling(block.len(), geometry)?;
         // The block may be too short for its rows.
-        self.best.as_ref().filter(|best| best.geometry.row == frame.geometry.row)?;
-        self.price(block, frame, true, usize::MAX);
+        self.best.as_ref().filter(|best| best.geometry.row == sampling.geometry.row)?;
+        self.price(block, sampling, true, usize::MAX);
         self.best.as_ref().map(|best| best.cost)
     }
 
-    /// Makes the shape of `frame` the best, if it costs less than `to_beat`.
-    fn price(&mut self, block: &[u8], frame: Frame, keeps_columns: bool, to_beat: usize) {
+    /// Makes the shape of `sampling` the best, if it costs less than `to_beat`.
+    fn price(&mut self, block: &[u8], sampling: Sampling, keeps_columns: bool, to_beat: usize) {
         let Self { tried, samples, .. } = self;
-        let (geometry, kept) = (frame.geometry, self.best.as_ref().filter(|_| keeps_columns));
-        let mut cost = ARRAY_OVERHEAD + 8 * (block.len() - frame.records * geometry.record());
+        let (geometry, kept) = (sampling.geometry, self.best.as_ref().filter(|_| keeps_columns));
+        let mut cost = ARRAY_OVERHEAD + 8 * (block.len() - sampling.records * geometry.record());
         let mut counts = Counts::ZERO;
         tried.clear();
         with_kernels!(self.backend, searching: |_| {
             while tried.len() < geometry.columns && cost < to_beat {
                 let kept = kept.map(|plan| plan.columns[tried.len()]);
-                let (column, column_cost) = samples.choose(block, frame, tried, kept, &mut counts);
+                let (column, column_cost) = samples.choose(block, sampling, tried, kept, &mut counts);
                 tried.push(column);
                 cost += column_cost;
             }
@@ -125,8 +125,9 @@ impl Pricer {
     }
 
     /// Which records to sample, unless there are too few.
-    fn frame(&self, len: usize, mut geometry: Geometry) -> Option<Frame> {
+    fn sampling(&self, len: usize, mut geometry: Geometry) -> Option<Sampling> {
         let records = geometry.records(len);
+        // One row of slack keeps a row that was found on a slightly longer block.
         if geometry.row < 2 || geometry.row > records / (MIN_ROWS - 1) {
             geometry.row = 0;
         }
@@ -137,7 +138,14 @@ impl Pricer {
         // The runs never cover more than half of the block.
         let runs = runs.min(records / (2 * RUN));
         let rows_above = if geometry.row == 0 { 0 } else { effort.rows_above };
-        (runs >= 2).then_some(Frame { geometry, records, runs, first_place: 0, rows_above, effort })
+        (runs >= 2).then_some(Sampling {
+            geometry,
+            records,
+            runs,
+            first_place: 0,
+            rows_above,
+            effort,
+        })
     }
 }
 
@@ -148,23 +156,23 @@ impl Samples {
     fn choose(
         &mut self,
         block: &[u8],
-        frame: Frame,
+        sampling: Sampling,
         before: &[Column],
         kept: Option<Column>,
         counts: &mut Counts,
     ) -> (Column, usize) {
         let Self { plain, integers, steps, previous, work } = self;
-        let element = frame.geometry.element;
+        let element = sampling.geometry.element;
         // Each column samples different records, so that a shape with many columns is judged on as
         // many places in the block as one with few.
-        let (column, frame) =
-            (before.len(), Frame { first_place: before.len() * frame.runs, ..frame });
+        let (column, sampling) =
+            (before.len(), Sampling { first_place: before.len() * sampling.runs, ..sampling });
         if let Some(Column { scale, .. }) = before.last()
             && kept.is_none_or(|kept| kept.predictor.previous_column)
         {
-            previous.take(block, frame, column - 1);
+            previous.take(block, sampling, column - 1);
             if let Some(divisor) = scale.divisor {
-                plain.convert(previous, frame, divisor, work, counts);
+                plain.convert(previous, sampling, divisor, work, counts);
                 mem::swap(plain, previous);
             }
             if let Some(step) = scale.step {
@@ -172,11 +180,11 @@ impl Samples {
                 mem::swap(plain, previous);
             }
         }
-        plain.take(block, frame, column);
+        plain.take(block, sampling, column);
         let divisors = match kept {
             Some(kept) => [Some(kept.scale.divisor), None, None],
             None => {
-                let [first, second] = scales::divisors(plain, frame);
+                let [first, second] = scales::divisors(plain, sampling);
                 [Some(None), first.map(Some), second.map(Some)]
             }
         };
@@ -185,12 +193,12 @@ impl Samples {
         for divisor in divisors.into_iter().flatten() {
             let (whole, side_cost) = match divisor {
                 Some(divisor) => {
-                    let cost = integers.convert(plain, frame, divisor, work, counts);
+                    let cost = integers.convert(plain, sampling, divisor, work, counts);
                     (&*integers, cost)
                 }
                 None => (&*plain, 0),
             };
-            let mut step = scales::step(whole, frame);
+            let mut step = scales::step(whole, sampling);
             step = step.filter(|_| kept.is_none_or(|kept| kept.scale.step.is_some()));
             let mut predictor = kept_predictor;
             loop {
@@ -199,10 +207,10 @@ impl Samples {
                     steps
                 });
                 let best_yet = Predictor::default();
-                let mut trial = Trial {
+                let mut trial = PredictorTrial {
                     sample,
                     previous,
-                    frame,
+                    sampling,
                     work,
                     counts,
                     best: best_yet,
@@ -212,7 +220,7 @@ impl Samples {
                 trial.run(column > 0, predictor);
                 let (scale, mut cost) = (Scale { divisor, step }, trial.cost + side_cost);
                 if scale != Scale::default() {
-                    cost += cost / frame.effort.scale_share;
+                    cost += cost / sampling.effort.scale_share;
                 }
                 if cost < best.1 {
                     best = (Column { scale, predictor: trial.best }, cost);
@@ -230,10 +238,10 @@ impl Samples {
 }
 
 /// The search for one column's predictor.
-struct Trial<'a> {
+struct PredictorTrial<'a> {
     sample: &'a Sample,
     previous: &'a Sample,
-    frame: Frame,
+    sampling: Sampling,
     work: &'a mut Vec<u64>,
     counts: &'a mut Counts,
     best: Predictor,
@@ -242,16 +250,16 @@ struct Trial<'a> {
     unpredicted: usize,
 }
 
-/// The predictors that [`Trial::run`] tries together, and whether each is worth trying.
+/// The predictors that [`PredictorTrial::run`] tries together, and whether each is worth trying.
 type Moves = [(bool, Predictor); 3];
 
-impl Trial<'_> {
+impl PredictorTrial<'_> {
     /// Starts from one difference, and goes on only in the directions that pay. With a `kept`
     /// predictor, it tries that alone.
     #[inline(always)]
     fn run(&mut self, has_previous: bool, kept: Option<Predictor>) {
         /// Each stage suggests predictors that are near the best so far.
-        const STAGES: [fn(Predictor, &Trial<'_>, bool) -> Moves; 7] = [
+        const STAGES: [fn(Predictor, &PredictorTrial<'_>, bool) -> Moves; 7] = [
             |_, _, _| [(true, differences(1, 0)), (true, differences(2, 0)), SKIP],
             |best, _, _| match best.along {
                 2 => [(true, differences(3, 0)), SKIP, SKIP],
@@ -259,13 +267,14 @@ impl Trial<'_> {
             },
             |_, trial, _| {
                 // A fold, which moves the sign bit, saves at most a bit in each plane.
-                let (size, records) = (trial.frame.geometry.element.size, trial.frame.records);
+                let (size, records) =
+                    (trial.sampling.geometry.element.size, trial.sampling.records);
                 let may_win = size > 1 && trial.unpredicted < trial.cost + (size - 1) * records;
                 let folded = |fold| Predictor { fold, ..Predictor::default() };
                 [(may_win, folded(Fold::Zigzag)), (may_win, folded(Fold::Rotate)), SKIP]
             },
-            |best, trial, _| with_row(best, trial.frame.rows_above >= 1),
-            |best, trial, _| with_row(best, trial.frame.rows_above >= 2 && best.across == 1),
+            |best, trial, _| with_row(best, trial.sampling.rows_above >= 1),
+            |best, trial, _| with_row(best, trial.sampling.rows_above >= 2 && best.across == 1),
             |best, _, has_previous| {
                 let with = |predictor| Predictor { previous_column: true, ..predictor };
                 let is_plain = best.along + best.across == 0;
@@ -291,7 +300,7 @@ impl Trial<'_> {
                 }
             }
         }
-        let element = self.frame.geometry.element;
+        let element = self.sampling.geometry.element;
         if element.size == 1 {
             // With one plane, a fold or a base only permutes the symbols, which gains nothing.
             self.best = Predictor { fold: Fold::None, base: 0, ..self.best };
@@ -304,18 +313,18 @@ impl Trial<'_> {
 
     #[inline(always)]
     fn consider(&mut self, mut predictor: Predictor) {
-        let element = self.frame.geometry.element;
-        let residuals = self.sample.residuals(self.previous, self.frame, predictor, self.work);
+        let element = self.sampling.geometry.element;
+        let residuals = self.sample.residuals(self.previous, self.sampling, predictor, self.work);
         let differences = usize::from(predictor.along + predictor.across);
         if differences == 0 && predictor.fold == Fold::Zigzag {
             predictor.base = middle(element, residuals);
         }
         predictor.fold.numbers(element, predictor.base, residuals);
-        let bits = entropy::of_planes(residuals, element.size, self.frame, self.counts);
+        let bits = entropy::of_planes(residuals, element.size, self.sampling, self.counts);
         let passes = differences
             + usize::from(predictor.previous_column)
             + usize::from(predictor.fold != Fold::None);
-        let cost = bits + bits * passes / self.frame.effort.pass_share;
+        let cost = bits + bits * passes / self.sampling.effort.pass_share;
         if passes == 0 {
             self.unpredicted = cost;
         }

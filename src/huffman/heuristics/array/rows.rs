@@ -25,12 +25,16 @@ const ROUNDS: [(usize, usize); 3] = [(24, 24), (64, 6), (MAX_POINTS, FINALISTS)]
 
 const MAX_POINTS: usize = 256;
 
+/// A difference reaches a byte by more than a carry once [`residual_bits`] counts this many bits
+/// beyond the lower bytes: its own two, the sign, and two for a magnitude over one.
+const CARRY_BITS: u32 = 5;
+
 /// How many elements are looked at for each point that is wanted. In a flat image, such as a mask,
 /// most equal their neighbour and are of no use.
 const TRIES_PER_POINT: usize = 8;
 
 /// A cost and its lag, in that order so that the cheapest sorts first.
-type Candidate = (u32, u32);
+type CostedLag = (u32, u32);
 
 /// The likeliest numbers of records in a row, the best first.
 pub(super) fn find(
@@ -86,7 +90,7 @@ fn best_lags<K: Kernels>(
     let mut points = [0; MAX_POINTS];
     // Each round centres a window on its best lag, which can move it by half its width.
     let points = edges(block, geometry, (windows + ROUNDS.len()) * CHUNK, &mut points);
-    let mut candidates: [Candidate; Effort::BEST.longest_row / CHUNK] =
+    let mut candidates: [CostedLag; Effort::BEST.longest_row / CHUNK] =
         core::array::from_fn(|i| (0, (i * CHUNK + CHUNK / 2 + 1) as u32));
     let mut candidates = &mut candidates[..windows];
     for (wanted, survivors) in ROUNDS {
@@ -114,7 +118,7 @@ fn best_lags<K: Kernels>(
 /// The cheapest lag in a window that is a whole number of records. It must be cheaper than the lag
 /// one record shorter: in a smooth signal all short lags are cheap, but their cost only rises.
 #[inline(always)]
-fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<Candidate> {
+fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<CostedLag> {
     let mut best = u32::MAX;
     let mut consider = |lag: usize, cost: u16, before: u16| {
         best = best.min(if cost < before { u32::from(cost) << 16 | lag as u32 } else { u32::MAX });
@@ -150,7 +154,7 @@ fn edges<'a>(block: &[u8], geometry: Geometry, start: usize, points: &'a mut [u3
         let at = start + scatter(i, elements) * element.size;
         let bits =
             residual_bits(element, element.load(block, at), element.load(block, at - record));
-        let significance = (bits.saturating_sub(5) as usize / 8).min(element.size - 1);
+        let significance = (bits.saturating_sub(CARRY_BITS) as usize / 8).min(element.size - 1);
         // Take both sides of edges in turn. With only the later side, any lag that stays within the
         // new region would seem best.
         let side = if found % 2 == 0 { at } else { at - record };

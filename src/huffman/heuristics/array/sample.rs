@@ -7,7 +7,7 @@ use super::effort::Effort;
 use super::entropy::{self, Counts};
 use super::scatter;
 use crate::huffman::format::array::{
-    Decimal, Divisor, Element, Geometry, MAX_DIFFERENCES, Predictor, Step,
+    CommonStep, Decimal, Divisor, ElementType, Geometry, MAX_DIFFERENCES, Predictor,
 };
 use crate::huffman::kernels::window;
 
@@ -20,7 +20,7 @@ pub(super) const RUN: usize = PRICED + MAX_DIFFERENCES as usize;
 
 /// The sampling frame: which records a sample takes. It is unrelated to the stream's framing.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct Sampling {
     pub(super) geometry: Geometry,
     /// The records in the block.
     pub(super) records: usize,
@@ -43,8 +43,8 @@ pub(super) struct Sample {
 
 impl Sample {
     #[inline(always)]
-    pub(super) fn take(&mut self, block: &[u8], frame: Frame, column: usize) {
-        let Frame { geometry, records, runs, first_place, rows_above, .. } = frame;
+    pub(super) fn take(&mut self, block: &[u8], sampling: Sampling, column: usize) {
+        let Sampling { geometry, records, runs, first_place, rows_above, .. } = sampling;
         let (element, record) = (geometry.element, geometry.record());
         let start = geometry.lead + column * element.size;
         let earliest = rows_above * geometry.row + RUN - 1;
@@ -76,8 +76,8 @@ impl Sample {
 
     /// The numbers of the given age in each run, where 0 is the newest.
     #[inline(always)]
-    pub(super) fn of_age(&self, frame: Frame, age: usize) -> &[u64] {
-        &self.numbers[age * frame.runs..][..frame.runs]
+    pub(super) fn of_age(&self, sampling: Sampling, age: usize) -> &[u64] {
+        &self.numbers[age * sampling.runs..][..sampling.runs]
     }
 
     /// Fills `self` with the floats of `plain` times `divisor`, as integers. Gives the bits that
@@ -87,12 +87,12 @@ impl Sample {
     pub(super) fn convert(
         &mut self,
         plain: &Self,
-        frame: Frame,
+        sampling: Sampling,
         divisor: Divisor,
         statuses: &mut Vec<u64>,
         counts: &mut Counts,
     ) -> usize {
-        let element = frame.geometry.element;
+        let element = sampling.geometry.element;
         let decimal = Decimal::new(element, divisor);
         self.first = decimal.split(plain.first).0;
         self.numbers.resize(plain.numbers.len(), 0);
@@ -103,14 +103,14 @@ impl Sample {
             let split = decimal.split(float);
             (*number, *status) = (split.0, split.1.into());
         }
-        let exceptions = self.patch_exceptions(plain, frame, statuses);
-        entropy::of_planes(&statuses[..PRICED * frame.runs], 1, frame, counts)
-            + exceptions * frame.records / (PRICED * frame.runs) * element.bits() as usize
+        let exceptions = self.patch_exceptions(plain, sampling, statuses);
+        entropy::of_planes(&statuses[..PRICED * sampling.runs], 1, sampling, counts)
+            + exceptions * sampling.records / (PRICED * sampling.runs) * element.bits() as usize
     }
 
     /// Fills `self` with the numbers of `whole` in units of `step`.
     #[inline(always)]
-    pub(super) fn divide(&mut self, whole: &Self, element: Element, step: Step) {
+    pub(super) fn divide(&mut self, whole: &Self, element: ElementType, step: CommonStep) {
         self.first = step.divide(element, whole.first);
         self.numbers.resize(whole.numbers.len(), 0);
         for (number, &whole) in self.numbers.iter_mut().zip(&whole.numbers) {
@@ -121,15 +121,15 @@ impl Sample {
     /// Gives each exception the integer before it, as the writer will. Counts those among the
     /// priced numbers that do not repeat the last.
     #[inline(always)]
-    fn patch_exceptions(&mut self, plain: &Self, frame: Frame, statuses: &[u64]) -> usize {
+    fn patch_exceptions(&mut self, plain: &Self, sampling: Sampling, statuses: &[u64]) -> usize {
         let is_exception = |i: usize| Decimal::is_exception(statuses[i] as u8);
         let stand_in =
             (0..statuses.len()).find(|&i| !is_exception(i)).map_or(0, |i| self.numbers[i]);
         let (mut last, mut listed) = (0, 0);
         for i in (0..statuses.len()).rev().filter(|&i| is_exception(i)) {
-            let is_oldest = i / frame.runs % RUN == RUN - 1;
-            self.numbers[i] = if is_oldest { stand_in } else { self.numbers[i + frame.runs] };
-            listed += usize::from(i < PRICED * frame.runs && plain.numbers[i] != last);
+            let is_oldest = i / sampling.runs % RUN == RUN - 1;
+            self.numbers[i] = if is_oldest { stand_in } else { self.numbers[i + sampling.runs] };
+            listed += usize::from(i < PRICED * sampling.runs && plain.numbers[i] != last);
             last = plain.numbers[i];
         }
         listed
@@ -141,12 +141,12 @@ impl Sample {
     pub(super) fn residuals<'a>(
         &self,
         previous: &Self,
-        frame: Frame,
+        sampling: Sampling,
         predictor: Predictor,
         work: &'a mut Vec<u64>,
     ) -> &'a mut [u64] {
         let (along, across) = (usize::from(predictor.along), usize::from(predictor.across));
-        let mut len = (across * RUN + PRICED + along) * frame.runs;
+        let mut len = (across * RUN + PRICED + along) * sampling.runs;
         let work = front(work, len);
         // Masking the previous column out takes no longer than a copy would.
         let (others, mask) = if predictor.previous_column { (previous, !0) } else { (self, 0) };
@@ -154,7 +154,7 @@ impl Sample {
             *to = number.wrapping_sub(other & mask);
         }
         for i in 0..across + along {
-            let lag = if i < across { RUN * frame.runs } else { frame.runs };
+            let lag = if i < across { RUN * sampling.runs } else { sampling.runs };
             let mut parts = work[..len].chunks_mut(lag);
             let mut newer = parts.next().unwrap_or_default();
             for older in parts {
@@ -183,7 +183,7 @@ fn subtract(numbers: &mut [u64], others: &[u64]) {
 
 /// A typical one of `numbers`: the median of a few.
 #[inline(always)]
-pub(super) fn middle(element: Element, numbers: &[u64]) -> u64 {
+pub(super) fn middle(element: ElementType, numbers: &[u64]) -> u64 {
     const FEW: usize = 31;
     let mut few: [i64; FEW] = core::array::from_fn(|i| element.signed(numbers[i % numbers.len()]));
     *few.select_nth_unstable(FEW / 2).1 as u64 & element.mask()

@@ -4,16 +4,32 @@
 //! A float is *short* if that integer needs fewer bits than its significand has, as with 12.75. A
 //! *run* is a few sampled numbers from consecutive records.
 
-use super::sample::{Frame, RUN, Sample};
+use super::sample::{RUN, Sample, Sampling};
 use super::scatter;
-use crate::huffman::format::array::{Decimal, Divisor, Element, Step};
+use crate::huffman::format::array::{CommonStep, Decimal, Divisor, ElementType};
 
 /// How many floats of a column are examined for their divisor.
 const ASKED: usize = 24;
 
 /// A block holds short decimals if, in a running count, they get this far ahead of other floats
-/// before they fall two behind.
-const CONVINCING_LEAD: i32 = 8;
+/// before they fall [`HOPELESS_MAJORITY`] behind.
+const CONVINCING_MAJORITY: i32 = 8;
+
+/// Nearly every block fails the test, so it has to end after a few floats.
+const HOPELESS_MAJORITY: i32 = -2;
+
+/// The count ends after this many floats, as zeros and NaNs do not move it.
+const MAX_COUNTED: usize = 48;
+
+/// The quarters of a column's floats that the smaller divisor must suit. A rare long float is
+/// cheaper as an exception than as another digit in all the others.
+const SUITED_QUARTERS: usize = 3;
+
+/// With more than one float in this many as an exception, no divisor pays.
+const UNSUITED_SHARE: usize = 3;
+
+/// Each run that breaks a step calls for this many more that keep to it.
+const WITNESSES_PER_STRAY: usize = 2;
 
 /// One run in this many may break the step: it lies in a header, say, or in another array.
 const STRAY_SHARE: usize = 8;
@@ -35,7 +51,7 @@ enum Float {
 
 impl Float {
     #[inline(always)]
-    fn of(element: Element, bits: u64) -> Self {
+    fn of(element: ElementType, bits: u64) -> Self {
         // An integer that needs all of the significand would save nothing. A 64-bit float must
         // leave 12 bits unused, which hardly happens by chance, and may be off in its last places.
         let (fraction_bits, bias, short_bits, max_status) =
@@ -71,33 +87,33 @@ impl Float {
 /// Whether the floats from byte `lead` on are mostly short decimals. Their low bytes repeat within
 /// each float and not from one to the next, so comparing bytes at a fixed distance misses them.
 #[inline(always)]
-pub(super) fn holds_decimals(block: &[u8], element: Element, lead: usize) -> bool {
+pub(super) fn holds_decimals(block: &[u8], element: ElementType, lead: usize) -> bool {
     let floats = (block.len() - lead) / element.size;
-    let mut lead_of_short = 0;
-    for i in 0..2 * ASKED {
+    let mut majority = 0;
+    for i in 0..MAX_COUNTED {
         match Float::of(element, element.load(block, lead + scatter(i, floats) * element.size)) {
             Float::ZeroOrNan => {}
-            Float::Short(Some(_), _) => lead_of_short += 1,
-            _ => lead_of_short -= 1,
+            Float::Short(Some(_), _) => majority += 1,
+            _ => majority -= 1,
         }
-        if lead_of_short == -2 || lead_of_short == CONVINCING_LEAD {
+        if majority == HOPELESS_MAJORITY || majority == CONVINCING_MAJORITY {
             break;
         }
     }
-    lead_of_short == CONVINCING_LEAD
+    majority == CONVINCING_MAJORITY
 }
 
 /// The divisors worth a cost estimate for a column: one that suits all the short floats examined,
 /// and a smaller one that suits three quarters of them.
 #[inline(always)]
-pub(super) fn divisors(sample: &Sample, frame: Frame) -> [Option<Divisor>; 2] {
-    let element = frame.geometry.element;
+pub(super) fn divisors(sample: &Sample, sampling: Sampling) -> [Option<Divisor>; 2] {
+    let element = sampling.geometry.element;
     if !element.may_be_float() {
         return [None; 2];
     }
     // A float that no power suits counts as needing the highest.
     let (mut tens, mut twos, mut asked) = ([u8::MAX; ASKED], [u8::MAX; ASKED], 0);
-    for &bits in sample.of_age(frame, 0) {
+    for &bits in sample.of_age(sampling, 0) {
         match Float::of(element, bits) {
             Float::ZeroOrNan => continue,
             Float::Short(ten, two) => {
@@ -124,26 +140,26 @@ pub(super) fn divisors(sample: &Sample, frame: Frame) -> [Option<Divisor>; 2] {
 /// `u8::MAX` stands for none.
 fn usual_powers(powers: &mut [u8]) -> Option<[u8; 2]> {
     let suited = powers.iter().filter(|&&power| power != u8::MAX).count();
-    if 3 * suited <= 2 * powers.len() {
+    if UNSUITED_SHARE * (powers.len() - suited) >= powers.len() {
         return None;
     }
     powers.sort_unstable();
-    Some([powers[suited - 1], powers[3 * suited / 4]])
+    Some([powers[suited - 1], powers[SUITED_QUARTERS * suited / 4]])
 }
 
 /// The greatest common divisor of the differences within nearly every run, if that is over one.
 /// Runs may be offset from each other, as that drops out when the predictor takes differences.
 #[inline(always)]
-pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
-    let element = frame.geometry.element;
+pub(super) fn step(sample: &Sample, sampling: Sampling) -> Option<CommonStep> {
+    let element = sampling.geometry.element;
     // For single bytes a step only permutes the symbols, which gains nothing.
     if element.size == 1 {
         return None;
     }
-    let runs = frame.runs.min(STEP_RUNS);
+    let runs = sampling.runs.min(STEP_RUNS);
     let (mut size, mut origin, mut strays, mut witnesses) = (0, None, 0, 0);
     for run in 0..runs {
-        let number = |age| sample.of_age(frame, age)[run];
+        let number = |age| sample.of_age(sampling, age)[run];
         let (start, mut common) = (number(0), size);
         for age in 1..RUN {
             common = gcd(element.signed(number(age).wrapping_sub(start)).unsigned_abs(), common);
@@ -161,8 +177,8 @@ pub(super) fn step(sample: &Sample, frame: Frame) -> Option<Step> {
             witnesses += usize::from((1..RUN).any(|age| number(age) != number(0)));
         }
     }
-    let is_proven = size > 1 && witnesses >= MIN_WITNESSES + 2 * strays;
-    origin.filter(|_| is_proven).map(|origin| Step::new(origin, size))
+    let is_proven = size > 1 && witnesses >= MIN_WITNESSES + WITNESSES_PER_STRAY * strays;
+    origin.filter(|_| is_proven).map(|origin| CommonStep::new(origin, size))
 }
 
 /// Euclid's algorithm, which takes one division where `b` divides `a`.

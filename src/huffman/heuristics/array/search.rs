@@ -8,7 +8,7 @@
 use super::lags::ShortLags;
 use super::pricer::Pricer;
 use super::{PlaneCounts, Rivals, beats, elements, rows, scales};
-use crate::huffman::format::array::{Element, Geometry};
+use crate::huffman::format::array::{ElementType, Geometry};
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, ElementSize, Level};
 
@@ -42,7 +42,7 @@ const TEXT_PRICE: usize = 4 * SEARCH_PRICE;
 /// [`Level::Best`] searches even if the lags predict a loss of up to one part in this many.
 const BEST_EXCESS_SHARE: usize = 32;
 
-pub(super) struct Search<'a> {
+pub(super) struct ShapeSearch<'a> {
     pub(super) backend: Backend,
     pub(super) level: Level,
     pub(super) sizes: &'a [ElementSize],
@@ -51,7 +51,7 @@ pub(super) struct Search<'a> {
     pub(super) pricer: &'a mut Pricer,
 }
 
-impl Search<'_> {
+impl ShapeSearch<'_> {
     /// Leaves the best shape that it finds with the pricer. Gives the block's lags, or `None` if it
     /// gave up at once.
     pub(super) fn run(mut self) -> Option<ShortLags> {
@@ -98,7 +98,7 @@ impl Search<'_> {
     }
 
     /// The element type and the byte offset of the block's decimal floats, if it has them.
-    fn decimals(&self) -> Option<(Element, usize)> {
+    fn decimals(&self) -> Option<(ElementType, usize)> {
         with_kernels!(self.backend, searching: |_| {
             for &size in self.sizes.iter().rev() {
                 for element in elements::of_size(size).filter(|element| element.may_be_float()) {
