@@ -1,14 +1,13 @@
 //! Measures huffstream beside other coders on every file of a folder.
 //!
 //! ```text
-//! cargo run --release -- FOLDER [--chart FILE.svg] [--files] [--first BYTES] [--only NAME,NAME]
+//! cargo run --release -- FOLDER [--files] [--first BYTES] [--only NAME,NAME]
 //! ```
 //!
 //! `--files` adds a line for each file, `--first` cuts each file short, and `--only` keeps the
 //! coders whose names contain one of the given words.
 
 mod c_huffman;
-mod chart;
 mod codecs;
 mod messages;
 mod race;
@@ -22,7 +21,6 @@ use race::{Entrant, Score};
 #[derive(Default)]
 struct Arguments {
     folder: String,
-    chart: Option<String>,
     per_file: bool,
     first: Option<usize>,
     only: Option<String>,
@@ -34,7 +32,6 @@ impl Arguments {
         let mut arguments = Self { folder: words.next()?, ..Self::default() };
         while let Some(word) = words.next() {
             match word.as_str() {
-                "--chart" => arguments.chart = Some(words.next()?),
                 "--first" => {
                     arguments.first = Some(words.next()?.parse::<NonZeroUsize>().ok()?.get());
                 }
@@ -52,8 +49,8 @@ impl Arguments {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments = Arguments::parse()
-        .ok_or("usage: FOLDER [--chart FILE.svg] [--files] [--first BYTES] [--only NAME,NAME]")?;
+    let arguments =
+        Arguments::parse().ok_or("usage: FOLDER [--files] [--first BYTES] [--only NAME,NAME]")?;
     let mut files = Vec::new();
     for entry in fs::read_dir(&arguments.folder)? {
         let entry = entry?;
@@ -80,9 +77,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     print_ratios(&results);
     if arguments.wants("messages") {
         messages::report(&files);
-    }
-    if let Some(path) = arguments.chart {
-        fs::write(path, chart::draw(&results))?;
     }
     Ok(())
 }
