@@ -173,12 +173,12 @@ fn a_stream_below_the_entropy_bound_gets_its_reason() {
 
 #[test]
 fn an_array_is_described_with_what_each_step_saves() {
-    // A clock that ticks once or twice a minute, and a curve that bends at random.
+    // A clock that ticks every hour or two, and a curve that bends at random.
     let mut random = crate::common::Random(1);
     let (mut clock, mut slope, mut curve) = (1_700_000_000_u32, 0_i32, 0_i32);
     let (mut clocks, mut curves) = (Vec::new(), Vec::new());
     for _ in 0..1 << 15 {
-        clock += 60 * (1 + u32::from(random.below(20) == 0));
+        clock += 3600 * (1 + u32::from(random.below(20) == 0));
         slope += random.below(9) as i32 - 4;
         curve = curve.wrapping_add(slope);
         clocks.extend(clock.to_be_bytes());
@@ -188,7 +188,7 @@ fn an_array_is_described_with_what_each_step_saves() {
     let (clocks, curves) = report.split_at(report.rfind("Array:").unwrap());
     assert_eq!(
         row(clocks, "Array:").join(" "),
-        "32-bit big-endian, steps of 60, first differences"
+        "32-bit big-endian, steps of 3600, first differences"
     );
     assert_eq!(row(curves, "Array:").join(" "), "32-bit little-endian, second differences");
     let size = |report, step| row(report, step)[0].parse::<u32>().unwrap();
