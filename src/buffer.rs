@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 #[derive(Default)]
 pub(crate) struct Queue {
     storage: Vec<u8>,
-    /// Where the bytes of an emptied or compacted queue start: 0 or [`Self::SKEW`].
+    /// Where the bytes of an emptied or compacted queue start: at most [`Self::SKEW`].
     home: usize,
     start: usize,
     end: usize,
@@ -120,7 +120,7 @@ impl Queue {
     /// Appending to the vector saves zeroing what is about to be overwritten.
     fn append(&mut self, bytes: &[u8]) {
         if bytes.len() >= Self::INITIALISE_AHEAD {
-            self.allocate_skewed(bytes.len());
+            self.allocate_skewed(bytes.len(), Some(bytes));
         }
         self.compact_and_reserve(bytes.len());
         self.storage.truncate(self.end);
@@ -132,12 +132,16 @@ impl Queue {
     }
 
     /// Makes the first allocation, if there is none yet, with room for `len` bytes after the skew.
+    /// If their `source` is known, they start at the same place in a cache line as it does, which
+    /// rules the slow copy out.
     #[inline]
-    fn allocate_skewed(&mut self, len: usize) {
+    fn allocate_skewed(&mut self, len: usize, source: Option<&[u8]>) {
         if self.storage.capacity() == 0 {
             self.storage.reserve_exact(capacity_for(Self::SKEW + len, Self::MARGIN_DIVISOR));
-            self.storage.resize(Self::SKEW, 0);
-            self.home = Self::SKEW;
+            let distance =
+                |source: &[u8]| self.storage.as_ptr().addr().wrapping_sub(source.as_ptr().addr());
+            self.home = Self::SKEW - source.map_or(0, distance) % Scratch::LINE;
+            self.storage.resize(self.home, 0);
             self.clear();
         }
     }
@@ -234,7 +238,7 @@ impl Queue {
     /// it has. [`Self::commit`] keeps what was read.
     #[inline]
     pub(crate) fn read_space(&mut self, wanted: usize) -> &mut [u8] {
-        self.allocate_skewed(Self::FIRST_READ);
+        self.allocate_skewed(Self::FIRST_READ, None);
         self.spare(wanted.min(self.read_limit()) - self.len())
     }
 
