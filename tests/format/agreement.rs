@@ -6,14 +6,16 @@ use huffstream::{EncoderOptions, Level, Method, Order, Planes, Revision};
 
 use crate::common::Random;
 use crate::forge;
+use crate::generated::{Array, sparse};
 use crate::reference::{self, Feature};
-use crate::support::{Trained, assert_covers, encode};
+use crate::support::{Trained, assert_covers, assert_met, encode};
 
 fn random_options(random: &mut Random, trained: &Trained) -> EncoderOptions {
     let orders = [Order::Zero, Order::One, Order::Two];
     let options = EncoderOptions::new()
         .level(random.pick(&[Level::Default, Level::Best]))
         .planes(random.pick(&[Planes::Auto, Planes::Off, Planes::Two, Planes::Four, Planes::Eight]))
+        .revision(random.pick(&[Revision::First, Revision::Second, Revision::Second]))
         .checksums(random.below(2) == 0)
         .index(random.below(2) == 0)
         .block_size(1024 << random.below(11))
@@ -27,16 +29,19 @@ fn random_options(random: &mut Random, trained: &Trained) -> EncoderOptions {
 
 /// A few pieces of up to `longest` bytes, mostly of one sort so that tables get reused.
 fn random_pieces(random: &mut Random, longest: usize) -> Vec<Vec<u8>> {
-    let usual = random.below(8);
+    let usual = random.below(11);
     let piece = |random: &mut Random| {
         let len = random.below(longest) >> random.pick(&[0, 0, 3, 7]);
-        let (width, other) = (random.pick(&[2, 4, 8]), random.below(8));
+        let (width, other) = (random.pick(&[2, 4, 8]), random.below(11));
+        let seed = random.below(1 << 30) as u64;
         match random.pick(&[usual, usual, other]) {
             0 => random.noise(len),
             1 => vec![7; len],
             2 => random.halving(250, len),
             3 => random.integers(width, len),
             4 => random.floats(width, len),
+            5 => sparse(len, seed, 0, 40),
+            6 | 7 => Array::random(&mut fastrand::Rng::with_seed(seed)).bytes(len, seed),
             _ => random.text(len),
         }
     };
@@ -74,7 +79,21 @@ fn the_reference_decodes_whatever_the_encoder_writes() {
         let pieces = [Random(1).text(5000)];
         check("four lanes", &encode(&pieces, options.revision(Revision::First)), &pieces[0]);
     }
+    for seed in 0..40 {
+        let array = Array::random(&mut fastrand::Rng::with_seed(seed));
+        let (pieces, level) =
+            ([array.bytes(40_000, seed)], Random(seed).pick(&[Level::Default, Level::Best]));
+        check(
+            &format!("{array:?}"),
+            &encode(&pieces, EncoderOptions::new().level(level)),
+            &pieces[0],
+        );
+    }
     assert_covers(&met, &[Feature::EmptyMessage, Feature::Skippable]);
+    // The encoder need not use all of revision 2, but it must reach each mechanism.
+    let mut mechanisms = vec![Feature::Depth(1), Feature::Depth(2), Feature::Lead];
+    mechanisms.extend([Feature::Scale(1), Feature::Scale(2), Feature::Status(255)]);
+    assert_met(&met, mechanisms);
 }
 
 #[test]
@@ -88,7 +107,7 @@ fn the_crate_decodes_tables_of_any_shape_in_both_layouts() {
     }
 }
 
-fn mutate(random: &mut Random, coded: &mut Vec<u8>) {
+pub fn mutate(random: &mut Random, coded: &mut Vec<u8>) {
     // Heads and tables lie near the front.
     let reach = coded.len().min(random.pick(&[24, 80, usize::MAX, usize::MAX]));
     let at = random.below(reach);

@@ -77,7 +77,7 @@ pub fn lengths_from(first: u8, lengths: &[u8]) -> Lengths {
 }
 
 /// A complete table for `count` random byte values, of any shape from flat to 15 bits deep.
-fn random_lengths(random: &mut Random, count: usize) -> Lengths {
+pub fn random_lengths(random: &mut Random, count: usize) -> Lengths {
     let (mut leaves, deepening) = (vec![1, 1], random.below(4));
     while leaves.len() < count {
         leaves.sort_unstable();

@@ -12,20 +12,20 @@ use huffstream::{EncoderOptions, Level, Method, Order, Planes};
 
 use crate::common::Random;
 use crate::forge::{self, Forge};
-use crate::reference;
-use crate::support::{Trained, assert_covers};
+use crate::reference::{self, Feature};
+use crate::support::{Trained, array_features, assert_covers, assert_met};
 
 const TABLE_FILE: &str = "text.table";
 
-struct Case {
-    name: String,
-    pieces: Vec<Vec<u8>>,
-    origin: Origin,
+pub struct Case {
+    pub name: String,
+    pub pieces: Vec<Vec<u8>>,
+    pub origin: Origin,
 }
 
 /// How a file was made from its pieces.
 #[cfg_attr(not(feature = "codec"), expect(dead_code, reason = "making files needs the codec"))]
-enum Origin {
+pub enum Origin {
     /// One stream, with a flush between each two pieces.
     Flushed(EncoderOptions),
     /// A stream for each piece.
@@ -33,9 +33,11 @@ enum Origin {
     /// A message of the codec for each piece.
     Messages(EncoderOptions),
     Forged(Vec<u8>),
+    /// Forged at random, with checks. There are no pieces.
+    Drawn(fn() -> Vec<u8>),
 }
 
-fn case(name: &str, origin: Origin, pieces: impl Fn(&mut Random) -> Vec<Vec<u8>>) -> Case {
+pub fn case(name: &str, origin: Origin, pieces: impl Fn(&mut Random) -> Vec<Vec<u8>>) -> Case {
     Case { name: format!("{name}.huff"), pieces: pieces(&mut Random(1)), origin }
 }
 
@@ -100,6 +102,7 @@ fn cases(trained: &Trained) -> Vec<Case> {
     cases.push(case("noise", Flushed(arithmetic(Order::One)), |r| {
         vec![r.text(500), r.noise(16_400), r.text(500)]
     }));
+    cases.extend(crate::golden_arrays::cases());
     cases
 }
 
@@ -160,11 +163,33 @@ fn golden_streams_decode_and_cover_the_whole_format() {
             let decoded = reference::decode_messages(&coded, Some(&trained.lengths)).unwrap();
             assert!(decoded.messages() == pieces, "{name}");
             met.extend(decoded.features);
+        } else if let Origin::Drawn(_) = origin {
+            let plain = trained.decompress(&coded).unwrap();
+            met.extend(trained.assert_decodes(&name, &coded, &plain).features);
         } else {
             met.extend(trained.assert_decodes(&name, &coded, &pieces.concat()).features);
         }
     }
     assert_covers(&met, &[]);
+    assert_met(&met, array_features());
+    for method in 1..=3 {
+        assert_met(&met, [1, 2, 8, 13, 14].map(|kind| Feature::Block { method, kind }).to_vec());
+    }
+}
+
+#[test]
+fn golden_arrays_hold_the_mechanisms_that_they_are_named_after() {
+    use Feature::*;
+    let floats = [4, 8].map(|size| Divisor { size, is_binary: false });
+    for (name, wanted) in [
+        ("sparse.huff", vec![Depth(1), Depth(2)]),
+        ("array-columns.huff", vec![Element(0x83), Lead, Tail, PreviousColumn]),
+        ("array-rows.huff", vec![Differences { along: 0, across: 1 }]),
+        ("array-step.huff", vec![Element(8), Scale(2)]),
+        ("array-decimals.huff", [&floats[..], &[Status(255)]].concat()),
+    ] {
+        assert_met(&reference::decode(&read(name), None).unwrap().features, wanted);
+    }
 }
 
 #[test]
@@ -248,6 +273,7 @@ mod with_the_codec {
                 coded.to_vec()
             }
             Origin::Forged(coded) => coded,
+            Origin::Drawn(make) => make(),
         }
     }
 }

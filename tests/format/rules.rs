@@ -12,22 +12,22 @@ const HUFFMAN: &[u8] = &[0x10, 0x10];
 const ORDER_0: &[u8] = &[0x11, 0x10];
 
 /// The offset of the first block.
-const FIRST: u64 = 6;
+pub const FIRST: u64 = 6;
 
 #[track_caller]
-fn accepts(coded: &[u8], plain: &[u8]) {
+pub fn accepts(coded: &[u8], plain: &[u8]) {
     Trained::on_text().assert_decodes("a forged stream", coded, plain);
 }
 
 #[track_caller]
-fn refusal(coded: &[u8]) -> Error {
+pub fn refusal(coded: &[u8]) -> Error {
     let trained = Trained::on_text();
     assert!(reference::decode(coded, Some(&trained.lengths)).is_err(), "the reference accepts it");
     trained.decompress(coded).expect_err("the crate accepts it")
 }
 
 /// The offset of the element that `stream` gets next.
-fn next(stream: &Forge) -> u64 {
+pub fn next(stream: &Forge) -> u64 {
     stream.coded.len() as u64
 }
 
@@ -36,7 +36,7 @@ fn one_block(tag: u8, plain: &[u8], payload: &[u8]) -> Vec<u8> {
 }
 
 /// A table in which `a` and `b` have one bit each, and then `rest`.
-fn with_table(rest: &[u8]) -> Vec<u8> {
+pub fn with_table(rest: &[u8]) -> Vec<u8> {
     [&forge::table(&lengths_from(b'a', &[1, 1]), 3), rest].concat()
 }
 

@@ -66,7 +66,7 @@ pub fn encode(pieces: &[Vec<u8>], options: EncoderOptions) -> Vec<u8> {
     writer.finish().unwrap()
 }
 
-/// Asserts that `met` has every feature of the format, but for the `excused` ones.
+/// Asserts that `met` has every feature of revision 1, but for the `excused` ones.
 #[track_caller]
 pub fn assert_covers(met: &BTreeSet<Feature>, excused: &[Feature]) {
     use Feature::*;
@@ -80,6 +80,34 @@ pub fn assert_covers(met: &BTreeSet<Feature>, excused: &[Feature]) {
         all.extend([0, 3].map(|kind| Block { method, kind }));
         all.extend([Lanes { method }, CodedAfterStored { method }, Restart { method }]);
     }
-    all.retain(|feature| !met.contains(feature) && !excused.contains(feature));
-    assert!(all.is_empty(), "never met: {all:?}");
+    all.retain(|feature| !excused.contains(feature));
+    assert_met(met, all);
+}
+
+/// Every feature of sparse and array blocks.
+pub fn array_features() -> Vec<Feature> {
+    use Feature::*;
+    let mut all = vec![Lead, Tail, PreviousColumn, Base];
+    all.extend([0x0D, 0x0E].map(|kind| Block { method: 0, kind }));
+    all.extend([0x00, 0x01, 0x08, 0x0D].map(NestedPlane));
+    all.extend([1, 2, 3, 4].map(Depth));
+    all.extend([1, 2, 3, 4, 8, 0x81, 0x82, 0x83, 0x84, 0x88].map(Element));
+    all.extend(
+        (0..4).flat_map(|along| (0..4 - along).map(move |across| Differences { along, across })),
+    );
+    all.extend([0, 1, 2].map(Fold));
+    all.extend([0, 1, 2, 3].map(Scale));
+    all.extend(
+        [4, 8]
+            .into_iter()
+            .flat_map(|size| [false, true].map(|is_binary| Divisor { size, is_binary })),
+    );
+    all.extend([0, 1, 2, 254, 255].map(Status));
+    all
+}
+
+#[track_caller]
+pub fn assert_met(met: &BTreeSet<Feature>, mut wanted: Vec<Feature>) {
+    wanted.retain(|feature| !met.contains(feature));
+    assert!(wanted.is_empty(), "never met: {wanted:?}");
 }

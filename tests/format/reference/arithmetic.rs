@@ -40,6 +40,19 @@ impl Model {
         Ok(plain)
     }
 
+    /// The payload for a block that is short enough to have one lane.
+    pub fn encode(&mut self, plain: &[u8]) -> Vec<u8> {
+        assert_eq!(lane_count(plain.len()), 1);
+        let mut coder = RangeCoder::new(&[]).unwrap();
+        self.rounds(plain.len(), |_, index, shift, prediction| {
+            // A decoder whose value is the lower bound of the nibble keeps the encoder's `start`.
+            let x = usize::from((plain[index] >> shift) & 15);
+            coder.value = if x == 0 { 0 } else { prediction[x] * coder.range / 32768 };
+            coder.nibble(prediction)
+        });
+        coder.valid_message()
+    }
+
     pub fn update_with(&mut self, plain: &[u8]) {
         self.rounds(plain.len(), |_, index, shift, _| (plain[index] >> shift) & 15);
     }
@@ -157,13 +170,17 @@ impl<'a> RangeCoder<'a> {
     }
 
     fn has_the_valid_message(&self) -> bool {
+        self.message == self.valid_message()
+    }
+
+    fn valid_message(&self) -> Vec<u8> {
         let d = self.start.len() - 1 - 15;
         let mut valid =
             self.smallest_fraction(d / 8).or(self.smallest_fraction(d / 8 + 1)).unwrap();
         while valid.last() == Some(&0) {
             valid.pop();
         }
-        self.message == valid
+        valid
     }
 
     /// The smallest fraction of `len` bytes in the final interval, if there is one.

@@ -15,10 +15,12 @@ mod table;
 
 use std::collections::BTreeSet;
 
+pub use arithmetic::Model;
 pub use cell::cell;
 use input::Input;
 pub use layouts::{Node, SLICE_LEN, canonical_words, tree};
 use stream::Stream;
+pub use stream::revision_of;
 pub use table::{Lengths, trained_id, trained_table};
 
 /// The rule that an input breaks.
@@ -82,6 +84,14 @@ pub enum Feature {
 
 pub type Features = BTreeSet<Feature>;
 
+/// A block that has been decoded.
+#[derive(Debug)]
+pub struct Block {
+    pub method: u8,
+    pub kind: u8,
+    pub position: u64,
+}
+
 /// What an input holds.
 #[derive(Debug, Default)]
 pub struct Decoded {
@@ -89,6 +99,7 @@ pub struct Decoded {
     /// Where in `plain` each message ends.
     message_ends: Vec<usize>,
     pub features: Features,
+    pub blocks: Vec<Block>,
 }
 
 impl Decoded {

@@ -6,7 +6,9 @@ use super::layouts::{packed, sliced};
 use super::planes::planes;
 use super::sparse::sparse;
 use super::table::length_table;
-use super::{Decoded, Feature, Input, Lengths, Refusal, SLICE_LEN, crc, require, trained_id};
+use super::{
+    Block, Decoded, Feature, Input, Lengths, Refusal, SLICE_LEN, crc, require, trained_id,
+};
 
 const HUFFMAN: u8 = 0;
 
@@ -217,6 +219,7 @@ impl Stream {
         ];
         out.features
             .extend(features.into_iter().filter_map(|(met, feature)| met.then_some(feature)));
+        out.blocks.push(Block { method, kind, position: self.position });
         self.span.has_stored_bytes |= kind == 0x00 && n > 0;
     }
 
