@@ -2,11 +2,14 @@
 
 #![cfg(feature = "std")]
 
+mod arrays;
 mod backends;
 #[path = "../common/mod.rs"]
 mod common;
 mod corpus;
 mod data;
+#[path = "../common/arrays.rs"]
+mod generated;
 mod levels;
 mod messages;
 mod planes;

@@ -4,12 +4,15 @@
 
 #![cfg(feature = "std")]
 
+mod arrays;
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(feature = "tokio")]
 mod connections;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod exhaustion;
+#[path = "../common/arrays.rs"]
+mod generated;
 mod hostile;
 mod release;
 #[path = "../contract/samples.rs"]
