@@ -6,6 +6,7 @@ pub mod flaky;
 pub mod input;
 pub mod outcome;
 pub mod recipe;
+mod records;
 pub mod settings;
 mod wire;
 

@@ -2,8 +2,10 @@
 
 use std::iter;
 
-use arbitrary::Arbitrary;
+use arbitrary::{Arbitrary, Unstructured};
+use fastrand::Rng;
 
+use crate::records::Records;
 use crate::settings::Sending;
 
 /// The elements in a piece before it repeats. Copying is far cheaper than instrumented generating,
@@ -34,6 +36,7 @@ enum Shape {
     /// In groups of up to 16 values, each half as likely as the last, which gives deep trees.
     Skewed { group: u8 },
     /// Elements of 2, 4 or 8 bytes that are random only in the bits of `noise`, which gives planes.
+    /// With a `width` from 128 on, `noise` spells out [`Records`] instead.
     Array { width: u8, noise: u64 },
     /// These bytes, over and over.
     Literal(Vec<u8>),
@@ -49,7 +52,7 @@ struct Piece {
 impl Piece {
     fn append_to(&self, plain: &mut Vec<u8>, max_len: usize) {
         let (start, end) = (plain.len(), max_len.min(plain.len() + self.len.get()));
-        let mut rng = fastrand::Rng::with_seed(self.seed.into());
+        let mut rng = Rng::with_seed(self.seed.into());
         let random = iter::repeat_with(|| rng.u64(..)).take(PERIOD.min(end - start));
         let byte = |value: u64| self.seed.wrapping_add(value as u8);
         match self.shape {
@@ -60,6 +63,10 @@ impl Piece {
                 let group = u64::from(group % 16) + 1;
                 let rank = |random: u64| u64::from(random.leading_zeros()) * group + random % group;
                 plain.extend(random.map(rank).map(byte));
+            }
+            Shape::Array { width: 128.., noise } => {
+                let records: Records = Unstructured::new(&noise.to_le_bytes()).arbitrary().unwrap();
+                records.append_to(plain, &mut Rng::with_seed(self.seed.into()), end - start);
             }
             Shape::Array { width, noise } => random.for_each(|random| {
                 plain.extend_from_slice(&(random & noise).to_le_bytes()[..2 << (width % 3)]);

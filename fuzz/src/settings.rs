@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use arbitrary::Arbitrary;
 use huffstream::{
-    Backend, DecoderOptions, EncoderOptions, Level, Method, Order, Planes, TrainedTable,
+    Backend, DecoderOptions, ElementSize, EncoderOptions, Endianness, Level, Method, Order, Planes,
+    Revision, Shape, TrainedTable,
 };
 
 use crate::recipe::Len;
@@ -67,7 +68,20 @@ impl Sending {
             .block_size(1024 << (self.block_size % 11))
             .restart_span(1024 << (self.restart_span % 15))
             .backend(backend(self.backend));
+        let options = if self.method >= 224 { options.revision(Revision::First) } else { options };
+        let options = if self.planes >= 192 { options.shape(self.hint()) } else { options };
         if self.table { options.table(TABLE.clone()) } else { options }
+    }
+
+    /// A shape, right or wrong, from what the other options leave unused of their bytes.
+    fn hint(&self) -> Shape {
+        let element = ElementSize::from_bytes(choose(&[1, 2, 3, 4, 8], self.planes)).unwrap();
+        let counts = [0, 1, 2, 3, 7, 16, 17, 64, 128, 129, 509, 1 << 24, usize::MAX];
+        Shape::new(element)
+            .endianness(choose(&[Endianness::Little, Endianness::Big], self.method / 8))
+            .columns(choose(&counts, self.block_size / 11))
+            .row(choose(&counts, self.restart_span / 15))
+            .header(choose(&[0, 1, 7, 5000, u64::MAX], self.backend / 16))
     }
 
     /// Options that read what these write, on another back end.
