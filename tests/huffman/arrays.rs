@@ -85,7 +85,7 @@ fn records_of_up_to_64_bytes_are_found() {
 #[test]
 fn rows_of_up_to_16_kib_are_found() {
     let rows = [(1, 1, 28), (1, 1, 181), (1, 3, 600), (1, 1, 16_384), (2, 1, 4007), (2, 1, 8192)];
-    let rows = rows.into_iter().chain([(3, 1, 1000), (4, 2, 2048), (8, 1, 2048)]);
+    let rows = rows.into_iter().chain([(3, 1, 1000), (4, 1, 192), (4, 2, 2048), (8, 1, 2048)]);
     assert_found(
         rows.map(|(size, columns, row)| Array::new(Content::Field { row }, size, columns)),
     );

@@ -25,9 +25,9 @@ fn arrays() -> Vec<u8> {
 }
 
 #[test]
-fn a_huffman_pair_that_passes_arrays_is_bounded_and_stops_allocating() {
+fn a_pair_that_passes_arrays_is_bounded_and_stops_allocating() {
     let plain = arrays();
-    for setup in methods().into_iter().filter(|setup| model(setup) == 0) {
+    for setup in methods() {
         let mut pair = None;
         let usage = measure(|| pair.insert(Pair::new(&setup)).pass(&plain));
         let limit = 3 * MIB / 2 + 2 * model(&setup);
