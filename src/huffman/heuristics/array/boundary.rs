@@ -16,11 +16,15 @@ const SEGMENTS: usize = 32;
 /// The bytes sampled in each segment. Its mean costs are then good to about a third of a bit.
 const POINTS: usize = 32;
 
+/// Between arrays of long records only a few lags shift, so the one that shifts most counts as this
+/// many more.
+const LARGEST_WEIGHT: u64 = 16;
+
 /// The clearest boundary that leaves at least [`MIN_PIECE`] bytes on both sides, if it is clear.
 ///
 /// Its score is the squared shift of the mean cost, in bits, times the bytes on one side, times the
-/// other side's share of the block. A shift of one bit in the middle of 128 KiB scores 32,768, and
-/// chance seldom reaches 4,000.
+/// other side's share of the block. A shift of one bit at every lag in the middle of 128 KiB scores
+/// about 41,000.
 pub(super) fn find(backend: Backend, level: Level, block: &[u8]) -> Option<usize> {
     if block.len() < 2 * MIN_PIECE {
         return None;
@@ -39,11 +43,13 @@ pub(super) fn find(backend: Backend, level: Level, block: &[u8]) -> Option<usize
             *sum = costs;
         }
         for (before, sum) in (1..SEGMENTS).zip(&sums) {
-            let mut squares = 0;
+            let (mut squares, mut largest) = (0, 0);
             for (&part, &whole) in sum.iter().zip(&costs) {
                 let excess = (SEGMENTS as u32 * u32::from(part)).abs_diff(before as u32 * u32::from(whole));
                 squares += u64::from(excess).pow(2);
+                largest = largest.max(excess);
             }
+            squares += LARGEST_WEIGHT * u64::from(largest).pow(2);
             if (MIN_PIECE..=block.len() - MIN_PIECE).contains(&start(before)) {
                 best = best.max((squares / (before * (SEGMENTS - before)) as u64, start(before)));
             }

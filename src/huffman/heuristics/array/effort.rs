@@ -36,7 +36,7 @@ impl Effort {
         pass_share: 56,
         scale_share: 24,
         table_price: 8 * 128,
-        boundary_score: 32_000,
+        boundary_score: 40_000,
     };
 
     /// Samples are as large as the memory bound allows, and the prices only cover the error of
@@ -49,7 +49,7 @@ impl Effort {
         pass_share: 256,
         scale_share: 128,
         table_price: 0,
-        boundary_score: 12_000,
+        boundary_score: 20_000,
     };
 
     pub(super) fn of(level: Level) -> &'static Self {

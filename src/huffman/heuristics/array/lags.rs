@@ -166,17 +166,13 @@ impl ShortLags {
         multiples(unit).find(|&lag| self.cost(lag) <= limit).unwrap_or(unit)
     }
 
-    /// The cheapest divisor of `lag` that is at most `lag / times`.
-    pub(super) fn best_divisor(&self, lag: usize, times: usize) -> Option<usize> {
-        (1..=lag / times)
+    /// The cheapest divisor of `lag` that is at most `lag / times`, if it is clearly cheaper than
+    /// its own multiples are on average.
+    pub(super) fn cheap_divisor(&self, lag: usize, times: usize) -> Option<usize> {
+        (1..=(lag / times).min(CHUNK))
             .filter(|&part| lag.is_multiple_of(part))
             .min_by_key(|&part| self.costs[part - 1])
-    }
-
-    /// Whether records of this size are more like their neighbours than like those further off.
-    pub(super) fn is_correlated(&self, record: usize) -> bool {
-        let (near, mean) = (self.cost(record), self.mean(record));
-        2 * record > CHUNK || near + self.noise().min(mean / MAX_NOISE_SHARE) < mean
+            .filter(|&part| self.cost(part) + self.noise() < self.mean(part))
     }
 
     fn cost(&self, lag: usize) -> u32 {

@@ -5,6 +5,8 @@
 //! more. The points lie where the record before predicts badly, since that is where a row can help.
 //! Lags are scanned in *windows* of 64.
 
+use core::mem;
+
 use super::effort::Effort;
 use super::elements::residual_bits;
 use super::lags::scan;
@@ -93,13 +95,20 @@ fn best_lags<K: Kernels>(
     let mut candidates: [CostedLag; Effort::BEST.longest_row / CHUNK] =
         core::array::from_fn(|i| (0, (i * CHUNK + CHUNK / 2 + 1) as u32));
     let mut candidates = &mut candidates[..windows];
-    for (wanted, survivors) in ROUNDS {
+    for (round, (wanted, survivors)) in ROUNDS.into_iter().enumerate() {
         let points = &points[..wanted.min(points.len())];
+        let mut before = 0;
         for candidate in &mut *candidates {
             let first_lag = (candidate.1 as usize).saturating_sub(CHUNK / 2).max(1);
             let mut costs = [0; CHUNK];
             scan(kernels, block, points, first_lag, &mut costs);
-            *candidate = valley(&costs, first_lag, geometry.record()).unwrap_or((u32::MAX, 0));
+            // Only in the first round does each window go on from the one before. Later, a window
+            // is centred on its lag, which comes first in it only if the records are long.
+            let record = geometry.record();
+            if round > 0 {
+                before = if 2 * record >= CHUNK && first_lag > record { u16::MAX } else { 0 };
+            }
+            *candidate = valley(&costs, first_lag, record, &mut before).unwrap_or((u32::MAX, 0));
         }
         // Sorting them all would take longer than the scan.
         let survivors = survivors.min(candidates.len());
@@ -117,8 +126,14 @@ fn best_lags<K: Kernels>(
 
 /// The cheapest lag in a window that is a whole number of records. It must be cheaper than the lag
 /// one record shorter: in a smooth signal all short lags are cheap, but their cost only rises.
+/// `before` is the cost of the lag before the window's first, and becomes that of its last.
 #[inline(always)]
-fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<CostedLag> {
+fn valley(
+    costs: &[u16; CHUNK],
+    first_lag: usize,
+    record: usize,
+    before: &mut u16,
+) -> Option<CostedLag> {
     let mut best = u32::MAX;
     let mut consider = |lag: usize, cost: u16, before: u16| {
         best = best.min(if cost < before { u32::from(cost) << 16 | lag as u32 } else { u32::MAX });
@@ -126,14 +141,12 @@ fn valley(costs: &[u16; CHUNK], first_lag: usize, record: usize) -> Option<Coste
     if record == 1 {
         // One-byte records are commonest and have the most lags, so their loop vectorises.
         (1..CHUNK).for_each(|i| consider(first_lag + i, costs[i], costs[i - 1]));
+        consider(first_lag, costs[0], mem::replace(before, costs[CHUNK - 1]));
     } else {
         let mut lag = first_lag.next_multiple_of(record);
-        // The first lag has none before it to beat, so it is normally skipped. If the window holds
-        // under three records, it is let through.
-        let mut before = if 3 * record > CHUNK && lag > record { u16::MAX } else { 0 };
         while let Some(&cost) = costs.get(lag - first_lag) {
-            consider(lag, cost, before);
-            (before, lag) = (cost, lag + record);
+            consider(lag, cost, mem::replace(before, cost));
+            lag += record;
         }
     }
     // Penalise long lags: there are more of them to win by chance, and they include the row's

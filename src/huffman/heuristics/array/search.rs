@@ -70,13 +70,9 @@ impl ShapeSearch<'_> {
         let unit = self.sizes[0].bytes();
         let record = lags.shortest_good(unit);
         self.offer_record(record, 0);
-
-        // The rest needs neighbouring records to be alike, which a neural network's weights are
-        // not.
-        if self.pays() || lags.is_correlated(record) {
-            self.vary_record(&lags, record, unit);
-            self.offer_rows();
-        }
+        self.vary_record(&lags, record, unit);
+        self.offer_rows();
+        self.offer_record_as_row(&lags);
         Some(lags)
     }
 
@@ -118,9 +114,6 @@ impl ShapeSearch<'_> {
         if lags.best(unit) != record && self.pays() {
             self.offer_record(lags.best(unit), 0);
         }
-        if let Some(part) = lags.best_divisor(record, MIN_SHORT_ROW) {
-            self.offer_record(part, record / part);
-        }
         if let Some(one) = self.best().filter(|best| best.columns == 1 && self.pays())
             && let Some(columns) = elements::channels(self.backend, self.block, one)
         {
@@ -140,6 +133,18 @@ impl ShapeSearch<'_> {
         let Some(geometry) = self.best() else { return };
         for row in rows::find(self.backend, self.level, self.block, geometry) {
             self.pricer.offer(self.block, Geometry { row, ..geometry });
+        }
+    }
+
+    /// A long record without rows may itself be a row: of shorter records, if some lag within it
+    /// stands out, or else of its own elements.
+    fn offer_record_as_row(&mut self, lags: &ShortLags) {
+        let Some(wide) = self.best().filter(|best| best.row == 0) else { return };
+        if let Some(part) = lags.cheap_divisor(wide.record(), MIN_SHORT_ROW) {
+            self.offer_record(part, wide.record() / part);
+        } else if wide.columns >= MIN_SHORT_ROW {
+            let lead = wide.lead % wide.element.size;
+            self.offer(Geometry { columns: 1, lead, row: wide.columns, ..wide });
         }
     }
 

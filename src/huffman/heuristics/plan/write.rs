@@ -18,8 +18,11 @@ impl Planner {
         block: &[u8],
         out: &mut [u8],
     ) -> Option<(Kind, usize)> {
-        let (kind, len) =
-            self.write(&choice.plan, choice.cost, writer, Input::Block(block), out)?;
+        // The estimate for a sparse block takes its bitmap for a plain plane, and is up to this many
+        // times too high.
+        const SPARSE_EXCESS: usize = 8;
+        let cost = if choice.is_array() { choice.cost } else { choice.cost / SPARSE_EXCESS };
+        let (kind, len) = self.write(&choice.plan, cost, writer, Input::Block(block), out)?;
         let Plan::Huffman(_, TableSource::New, table) = &choice.plan else {
             return (len <= block.len()).then_some((kind, len));
         };
