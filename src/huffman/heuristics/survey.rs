@@ -64,6 +64,22 @@ impl Survey {
             Level::Default => sample_stride(block.len()),
             Level::Best => 1,
         };
+        self.count_every(block, stride, rotation);
+    }
+
+    /// [`Self::count`] for a plane of residuals. A block has many, so each gets half the sample.
+    #[inline(always)]
+    pub(super) fn count_residuals(&mut self, plane: &[u8], level: Level) {
+        let stride = match level {
+            Level::Default => sample_stride(plane.len()).max(plane.len().div_ceil(SAMPLE / 2)),
+            Level::Best => 1,
+        };
+        self.count_every(plane, stride, Rotation::None);
+    }
+
+    /// Starts afresh, and counts one word in each `stride`.
+    #[inline(always)]
+    fn count_every(&mut self, block: &[u8], stride: usize, rotation: Rotation) {
         let (words, rest) = block.as_chunks::<MAX_PLANES>();
         if self.len > 0 {
             self.lanes = Self::EMPTY.lanes;

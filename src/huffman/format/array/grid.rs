@@ -15,6 +15,9 @@ use crate::huffman::kernels::{CHUNK, Kernels, window, window_mut};
 /// The chunks of a plane whose carries are held at once.
 const STRIP: usize = 16;
 
+/// From this plane up, sums seldom change within a chunk, so testing for that saves time.
+const FIRST_QUIET_PLANE: usize = 3;
+
 /// One plane for each byte of a record, in the record's order. Each is padded, so that vector loads
 /// and stores may pass its end.
 pub(super) struct Grid<'a> {
@@ -178,6 +181,11 @@ impl Numbers<'_> {
                 for (chunk, carry) in strip.iter_mut().zip(&mut carries) {
                     let terms = kernels.load(chunk);
                     let added = kernels.subtract(terms, *carry);
+                    // Adding nothing passes each carry on as it is.
+                    if significance >= FIRST_QUIET_PLANE && kernels.at_least(added, 1) == 0 {
+                        kernels.store(running, chunk);
+                        continue;
+                    }
                     let sums = kernels.prefix_sum(added, &mut running);
                     kernels.store(sums, chunk);
                     if !is_top {

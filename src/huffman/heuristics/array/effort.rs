@@ -33,7 +33,7 @@ impl Effort {
         min_runs: 32,
         rows_above: 1,
         longest_row: 16 << 10,
-        pass_share: 56,
+        pass_share: 48,
         scale_share: 24,
         table_price: 8 * 128,
         boundary_score: 40_000,

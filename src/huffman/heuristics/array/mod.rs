@@ -73,6 +73,13 @@ pub(in crate::huffman) struct ArrayPlan {
     pub(in crate::huffman) cost: usize,
 }
 
+impl ArrayPlan {
+    /// Whether some column is predicted from the row above, or there are no rows.
+    fn uses_row(&self) -> bool {
+        self.geometry.row == 0 || self.columns.iter().any(|column| column.predictor.across > 0)
+    }
+}
+
 /// What is known of a block before the search.
 #[derive(Clone, Copy)]
 pub(super) struct Rivals {
@@ -233,7 +240,11 @@ impl ArrayFinder {
         };
         let now = best_rate(&self.pricer);
         let may_search = self.hint.is_none() && !self.sizes.is_empty();
-        let is_new = may_search && !self.is_steady(now, block);
+        // An array keeps its shape as it turns calmer, or rougher by under a half, while its row
+        // still helps.
+        let uses_shape = self.kept.is_some() && self.pricer.best().is_some_and(ArrayPlan::uses_row);
+        let usual = |last: usize| if uses_shape && 2 * now < 3 * last { last } else { now };
+        let is_new = may_search && !self.is_steady(self.rate.map_or(now, usual), block);
         let Self { backend, level, sizes, .. } = *self;
         let search = ShapeSearch { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
         if is_new {
@@ -253,9 +264,9 @@ impl ArrayFinder {
         self.kept = plan.map(|plan| Kept {
             shape: shape_of(plan.geometry, position),
             rival_rate: rate(rivals.cheapest, block),
-            // An array's first block is often unlike the rest, so the next must not reuse its
+            // A stream's first block is often unlike the rest, so the next must not reuse its
             // columns.
-            age: if is_new { MAX_AGE } else { 0 },
+            age: if position == 0 { MAX_AGE } else { 0 },
         });
         self.to_beat = plan.map(|_| rivals.cheapest);
     }

@@ -378,7 +378,7 @@ impl Planner {
                 return Histogram::of_short(plane);
             }
             let mut survey = Survey::EMPTY;
-            survey.count(plane, self.level, Rotation::None);
+            survey.count_residuals(plane, self.level);
             survey.whole()
         });
         let sparse = may_be_sparse.then(|| self.sparse(role, plane, &histogram)).flatten();

@@ -10,7 +10,7 @@ use crate::Level;
 
 /// No price for a plane exceeds one part in this many of the whole block's cost, so that a block of
 /// many planes loses little.
-const MAX_PRICE_SHARE: usize = 24;
+const MAX_PRICE_SHARE: usize = 18;
 
 /// The same cap for the price of a table. It is tighter, as a block has several.
 const MAX_TABLE_SHARE: usize = 96;
