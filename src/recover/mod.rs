@@ -52,7 +52,7 @@ pub struct Loss {
 ///
 /// let plain = b"abracadabra ".repeat(1000);
 /// let mut coded = huffstream::compress_with_options(&plain, EncoderOptions::new().restart_span(4096));
-/// coded[100..200].fill(0);
+/// coded[10..20].fill(0xFF);
 ///
 /// let (mut saved, mut lost) = (Vec::new(), Vec::new());
 /// huffstream::recover(&coded[..], &mut saved, DecoderOptions::new(), |loss| lost.push(loss.range))?;

@@ -11,7 +11,7 @@ const PLANE_OVERHEAD: usize = 8 * 12;
 
 /// The time that a split takes, as the bits that are worth as much: for separating the bytes and
 /// for a second survey.
-const SPLIT_PRICE: usize = 8 * 256;
+const SPLIT_PRICE: usize = 8 * 512;
 
 /// The same for each plane after the first, whose table both sides have to build.
 const PLANE_PRICE: usize = 8 * 64;
@@ -53,8 +53,8 @@ impl PlaneFinder {
     }
 
     /// Counts `block` into `surveys`. Gives the best split and its cost, if it saves more than
-    /// `margin` and the price of its time over one table. If there is none, `surveys` has the counts
-    /// of the unrotated block.
+    /// both `margin` and the price of its time over one table. If there is none, `surveys` has the
+    /// counts of the unrotated block.
     pub(super) fn find(
         &mut self,
         block: &[u8],
@@ -68,12 +68,12 @@ impl PlaneFinder {
             let survey = surveys.0[rotation as usize].insert(Survey::EMPTY);
             with_kernels!(backend, counting: |_| {
                 survey.count(block, level, rotation);
-                let least_gain = margin + price(Width::Two);
+                let least_gain = margin.max(price(Width::Two));
                 if is_priced && survey.plane_gain_bound().is_some_and(|gain| gain < least_gain) {
                     return None;
                 }
                 let (width, cost) = cheapest_priced_width(survey, widths, price)?;
-                let pays = cost + price(width) + margin < survey.whole().estimate_or_stored();
+                let pays = cost + price(width).max(margin) < survey.whole().estimate_or_stored();
                 pays.then_some((PlaneSplit { width, rotation }, cost))
             })
         };

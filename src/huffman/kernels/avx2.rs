@@ -295,25 +295,24 @@ impl Kernels for Avx2 {
         /// The high bit of a shuffle's index gives zero.
         const LOWER_TOTAL: [u8; 16] =
             [128, 128, 128, 128, 128, 128, 128, 128, 7, 7, 7, 7, 7, 7, 7, 7];
-        let mut before = total[0];
         // SAFETY: `self` proves the instructions.
-        let sums = unsafe {
-            halves!(|i| {
+        unsafe {
+            let own = halves!(|i| {
                 let mut own = _mm256_add_epi8(chunk[i], _mm256_slli_epi64::<8>(chunk[i]));
                 own = _mm256_add_epi8(own, _mm256_slli_epi64::<16>(own));
                 own = _mm256_add_epi8(own, _mm256_slli_epi64::<32>(own));
-                own = _mm256_add_epi8(own, _mm256_shuffle_epi8(own, self.both_lanes(&LOWER_TOTAL)));
-                let totals = _mm256_shuffle_epi8(own, self.splat(15));
-                let lower = _mm256_permute2x128_si256::<0x08>(totals, totals);
-                let upper = _mm256_permute2x128_si256::<0x81>(totals, totals);
-                let sums = _mm256_add_epi8(_mm256_add_epi8(own, lower), before);
-                let both = _mm256_add_epi8(totals, _mm256_or_si256(lower, upper));
-                before = _mm256_add_epi8(before, both);
-                sums
-            })
-        };
-        *total = [before; 2];
-        sums
+                _mm256_add_epi8(own, _mm256_shuffle_epi8(own, self.both_lanes(&LOWER_TOTAL)))
+            });
+            // The four lanes' totals, as the pairs (a, b) and (c, d), and those one lane further on.
+            let [ab, cd] = halves!(|i| _mm256_shuffle_epi8(own[i], self.splat(15)));
+            let zero_a = _mm256_permute2x128_si256::<0x08>(ab, ab);
+            let bc = _mm256_permute2x128_si256::<0x21>(ab, cd);
+            let d_zero = _mm256_permute2x128_si256::<0x81>(cd, cd);
+            let low = _mm256_add_epi8(total[0], zero_a);
+            let high = _mm256_add_epi8(low, _mm256_add_epi8(ab, bc));
+            *total = [_mm256_add_epi8(high, _mm256_add_epi8(cd, d_zero)); 2];
+            [_mm256_add_epi8(own[0], low), _mm256_add_epi8(own[1], high)]
+        }
     }
 }
 

@@ -52,7 +52,7 @@ impl Prices {
     };
 
     /// A plane is only a part of its block, so it can lose a larger share.
-    const NESTED: Self = Self { gain_share: 20, sparse_share: 10, table: 8 * 128, ..Self::BEST };
+    const NESTED: Self = Self { gain_share: 14, sparse_share: 10, table: 8 * 128, ..Self::BEST };
 
     pub(super) fn of(level: Level, role: Role) -> Self {
         match (level, role) {
