@@ -11,10 +11,10 @@ const PLANE_OVERHEAD: usize = 8 * 12;
 
 /// The time that a split takes, as the bits that are worth as much: for separating the bytes and
 /// for a second survey.
-const SPLIT_PRICE: usize = 8 * 512;
+const SPLIT_PRICE: usize = 8 * 528;
 
 /// The same for each plane after the first, whose table both sides have to build.
-const PLANE_PRICE: usize = 8 * 64;
+const PLANE_PRICE: usize = 8 * 40;
 
 /// The price of time is at most the block's size divided by this, so that short arrays still split.
 const MAX_PRICE_SHARE: usize = 32;
