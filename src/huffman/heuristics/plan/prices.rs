@@ -5,7 +5,7 @@
 //! coding, and a *sparse* one is a bitmap of the bytes that are not its commonest, and then those
 //! bytes.
 
-use super::Role;
+use super::{Candidate, Role};
 use crate::Level;
 
 /// No price for a plane exceeds one part in this many of the whole block's cost, so that a block of
@@ -75,4 +75,16 @@ impl Prices {
     pub(super) fn sparse(self, cost: usize) -> usize {
         cost + self.most.min(cost / self.sparse_share) + self.table
     }
+}
+
+/// The cost, in bits, that bounds the prices of the planes within a block of `len` bytes.
+pub(super) fn basis(block: &Candidate<'_>, len: usize) -> usize {
+    /// The estimate for a sparse block takes its bitmap for a plain plane, and is up to this many
+    /// times too high.
+    const SPARSE_EXCESS: usize = 8;
+    /// The shorter a block, the more of its time goes on tables. This prices each at 64 bytes or
+    /// more in a block of 4 KiB, at half that in one of 8 KiB, and so on.
+    const SHORT_BLOCK: usize = 8 * 64 * MAX_TABLE_SHARE * (4 << 10);
+    let cost = if block.is_array() { block.cost } else { block.cost / SPARSE_EXCESS };
+    cost.max(SHORT_BLOCK / len.max(1))
 }

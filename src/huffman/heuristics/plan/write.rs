@@ -1,7 +1,7 @@
 //! Carries out a plan. The *planes* of a block, the parts that have their own coding, are planned
 //! as they come up, since most exist only once the block is being written.
 
-use super::{Candidate, Plan, Planner, Role};
+use super::{Candidate, Plan, Planner, Role, prices};
 use crate::Revision;
 use crate::block::{Kind, MAX_EXCESS};
 use crate::huffman::format::sparse::Input;
@@ -18,10 +18,7 @@ impl Planner {
         block: &[u8],
         out: &mut [u8],
     ) -> Option<(Kind, usize)> {
-        // The estimate for a sparse block takes its bitmap for a plain plane, and is up to this many
-        // times too high.
-        const SPARSE_EXCESS: usize = 8;
-        let cost = if choice.is_array() { choice.cost } else { choice.cost / SPARSE_EXCESS };
+        let cost = prices::basis(choice, block.len());
         let (kind, len) = self.write(&choice.plan, cost, writer, Input::Block(block), out)?;
         let Plan::Huffman(_, TableSource::New, table) = &choice.plan else {
             return (len <= block.len()).then_some((kind, len));
