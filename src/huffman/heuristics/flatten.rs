@@ -16,10 +16,10 @@ const FORK_PRICES: [u32; 2] = [12, 3];
 
 /// The flat code may cost one part in this many more than the optimal one. It usually costs half
 /// that, and the limit is for small alphabets, where one misplaced byte is dear.
-const TOLERANCE: u32 = 100;
+const TOLERANCE: u32 = 140;
 
 /// The same against the entropy, which the optimal code for text itself misses by about 0.7%.
-const ENTROPY_TOLERANCE: u32 = 60;
+const ENTROPY_TOLERANCE: u32 = 80;
 
 /// The bits after the binary point in shares and prices.
 const SCALE: u32 = 22;

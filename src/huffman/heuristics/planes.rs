@@ -23,10 +23,12 @@ const MAX_PRICE_SHARE: usize = 32;
 pub(in crate::huffman) struct Surveys([Option<Survey>; 2]);
 
 impl Surveys {
-    // A constant would be written out in full, all 17 KiB of it.
-    #[inline(always)]
+    #[inline]
     pub(in crate::huffman) fn new() -> Self {
-        Self(core::array::from_fn(|_| None))
+        // A constant would be written out in full, all 17 KiB of it, and `array::from_fn` would take
+        // 140 KiB of stack in a debug build.
+        let none = || None;
+        Self([none(), none()])
     }
 
     pub(super) fn get(&self, rotation: Rotation) -> &Survey {

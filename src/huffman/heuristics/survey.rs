@@ -82,7 +82,7 @@ impl Survey {
     fn count_every(&mut self, block: &[u8], stride: usize, rotation: Rotation) {
         let (words, rest) = block.as_chunks::<MAX_PLANES>();
         if self.len > 0 {
-            self.lanes = Self::EMPTY.lanes;
+            self.lanes.as_flattened_mut().fill(0);
         }
         (self.counted, self.len) = ([words.len() / stride; MAX_PLANES], block.len());
         if stride == 1 && rotation == Rotation::None {
