@@ -9,17 +9,17 @@ use crate::code::{Ranking, ascending_lengths};
 use crate::huffman::format::table::MAX_LENGTH;
 use crate::huffman::kernels::MAX_WIDTH;
 
-/// What the time for one symbol to pass one fork is worth, in 256ths of a bit. About one code in six
-/// comes out too large at the first price, and hardly any at the second. The optimal code, which is
-/// the last resort, has a fifth more forks.
+/// What the time for one symbol to pass one fork is worth, in 256ths of a bit. A code that comes out
+/// too large at the first price gets the second. The optimal code, which is the last resort, has a
+/// fifth more forks.
 const FORK_PRICES: [u32; 2] = [12, 3];
 
-/// The flat code may cost one part in this many more than the optimal one. It usually costs half
-/// that, and the limit is for small alphabets, where one misplaced byte is dear.
-const TOLERANCE: u32 = 140;
+/// The flat code may cost one part in this many more than the optimal one. The limit matters most
+/// for small alphabets, where one misplaced byte is dear.
+const TOLERANCE: u32 = 170;
 
 /// The same against the entropy, which the optimal code for text itself misses by about 0.7%.
-const ENTROPY_TOLERANCE: u32 = 80;
+const ENTROPY_TOLERANCE: u32 = 90;
 
 /// The bits after the binary point in shares and prices.
 const SCALE: u32 = 22;
