@@ -14,12 +14,15 @@ use crate::huffman::kernels::MAX_WIDTH;
 /// fifth more forks.
 const FORK_PRICES: [u32; 2] = [12, 3];
 
-/// The flat code may cost one part in this many more than the optimal one. The limit matters most
-/// for small alphabets, where one misplaced byte is dear.
-const TOLERANCE: u32 = 170;
+/// The flat code may cost one part in so many more than the optimal one, or in so many more than the
+/// entropy, which the optimal code for text itself misses by about 0.7%.
+const TOLERANCES: (u32, u32) = (120, 70);
 
-/// The same against the entropy, which the optimal code for text itself misses by about 0.7%.
-const ENTROPY_TOLERANCE: u32 = 90;
+/// The same for a small alphabet, where one misplaced byte is dear and there are few forks to save.
+const SMALL_TOLERANCES: (u32, u32) = (170, 90);
+
+/// The most byte values in a small alphabet: they fit into one group.
+const MAX_SMALL: usize = 1 << MAX_WIDTH;
 
 /// The bits after the binary point in shares and prices.
 const SCALE: u32 = 22;
@@ -48,12 +51,14 @@ pub(in crate::huffman) fn flat_lengths(counts: &[u32; 256]) -> [u8; 256] {
     };
     let (entropy, mut optimal) = (entropy(weights), None);
     let optimize = || ascending_lengths(weights, MAX_LENGTH as u8);
+    let (over_optimal, over_entropy) =
+        if weights.len() <= MAX_SMALL { SMALL_TOLERANCES } else { TOLERANCES };
     for fork_price in FORK_PRICES {
         let Some(flat) = grouped_lengths(weights, fork_price) else { continue };
         let size = bits(&flat);
         // No code beats the entropy, so one that comes close to that needs no rival.
-        if size <= with_margin(entropy, ENTROPY_TOLERANCE)
-            || size <= with_margin(bits(optimal.get_or_insert_with(optimize)), TOLERANCE)
+        if size <= with_margin(entropy, over_entropy)
+            || size <= with_margin(bits(optimal.get_or_insert_with(optimize)), over_optimal)
         {
             return ranking.by_byte(&flat);
         }
