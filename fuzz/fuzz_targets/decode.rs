@@ -49,7 +49,17 @@ libfuzzer_sys::fuzz_target!(|case: Case<'_>| {
     let (receiving, options) = (&case.receiving, case.receiving.options());
     let built = case.input.build(&options);
     let expected = Outcome::of(&built.coded, options.clone(), built.original.len().max(1024));
-    case.compare(&built.coded, options, &expected);
+    case.compare(&built.coded, options.clone(), &expected);
+
+    // Refusing the arithmetic method changes nothing up to the first such stream.
+    let refusing = Outcome::of(&built.coded, options.arithmetic(false), 1 << 16);
+    assert!(expected.plain.starts_with(&refusing.plain));
+    if !matches!(refusing.error, Some(Error::ArithmeticRefused { .. })) {
+        assert_eq!(
+            (refusing.plain.len(), &refusing.error),
+            (expected.plain.len(), &expected.error)
+        );
+    }
 
     built.assert_right(0, &expected.plain);
     let (len, limit) = (expected.plain.len() as u64, receiving.limit().unwrap_or(AMPLE));
