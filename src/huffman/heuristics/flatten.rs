@@ -9,17 +9,23 @@ use crate::code::{Ranking, ascending_lengths};
 use crate::huffman::format::table::MAX_LENGTH;
 use crate::huffman::kernels::MAX_WIDTH;
 
-/// What the time for one symbol to pass one fork is worth, in 256ths of a bit. A code that comes out
-/// too large at the first price gets the second. The optimal code, which is the last resort, has a
-/// fifth more forks.
-const FORK_PRICES: [u32; 2] = [12, 3];
+/// How far a code is flattened.
+struct Flattening {
+    /// What the time for one symbol to pass one fork is worth, in 256ths of a bit. A code that comes
+    /// out too large at one price gets the next. The optimal code, which is the last resort, has a
+    /// fifth more forks.
+    fork_prices: &'static [u32],
+    /// The flat code may cost one part in this many more than the optimal one.
+    over_optimal: u32,
+    /// The same against the entropy, which the optimal code for text itself misses by about 0.7%.
+    over_entropy: u32,
+}
 
-/// The flat code may cost one part in so many more than the optimal one, or in so many more than the
-/// entropy, which the optimal code for text itself misses by about 0.7%.
-const TOLERANCES: (u32, u32) = (120, 70);
+const USUAL: Flattening =
+    Flattening { fork_prices: &[12, 7, 3], over_optimal: 120, over_entropy: 70 };
 
-/// The same for a small alphabet, where one misplaced byte is dear and there are few forks to save.
-const SMALL_TOLERANCES: (u32, u32) = (170, 90);
+/// In a small alphabet one misplaced byte is dear, and there are few forks to save.
+const SMALL: Flattening = Flattening { fork_prices: &[12, 3], over_optimal: 170, over_entropy: 90 };
 
 /// The most byte values in a small alphabet: they fit into one group.
 const MAX_SMALL: usize = 1 << MAX_WIDTH;
@@ -51,9 +57,9 @@ pub(in crate::huffman) fn flat_lengths(counts: &[u32; 256]) -> [u8; 256] {
     };
     let (entropy, mut optimal) = (entropy(weights), None);
     let optimize = || ascending_lengths(weights, MAX_LENGTH as u8);
-    let (over_optimal, over_entropy) =
-        if weights.len() <= MAX_SMALL { SMALL_TOLERANCES } else { TOLERANCES };
-    for fork_price in FORK_PRICES {
+    let Flattening { fork_prices, over_optimal, over_entropy } =
+        if weights.len() <= MAX_SMALL { SMALL } else { USUAL };
+    for &fork_price in fork_prices {
         let Some(flat) = grouped_lengths(weights, fork_price) else { continue };
         let size = bits(&flat);
         // No code beats the entropy, so one that comes close to that needs no rival.
