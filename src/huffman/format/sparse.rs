@@ -7,7 +7,7 @@
 use super::{Reader, WritePlane, Writer, take};
 use crate::block::Damage;
 use crate::huffman::kernels::{
-    BitmapWord, CHUNK, Kernels, Window, window, window_mut, with_kernels,
+    BitmapWord, CHUNK, Kernels, LOOK_BACK, count_ones, widen, window, window_mut, with_kernels,
 };
 
 /// If under one byte in this many differs, most chunks are all the common byte, as the others come
@@ -91,11 +91,6 @@ fn bitmap_space(len: usize) -> usize {
     (len / CHUNK + 1) * size_of::<BitmapWord>()
 }
 
-#[inline(always)]
-fn count_ones(word: &BitmapWord) -> usize {
-    u64::from_le_bytes(*word).count_ones() as usize
-}
-
 /// Fills the bitmap, moves the bytes that it marks to the front, and gives their number.
 #[inline(always)]
 fn gather<K: Kernels>(kernels: K, common: u8, bytes: &mut [u8], words: &mut [BitmapWord]) -> usize {
@@ -136,18 +131,19 @@ fn spread<K: Kernels>(
     let is_thin = THIN_SHARE * others < plain.len();
     let needs_merge = |word: &BitmapWord| !is_thin || *word != [0; 8];
     while let Some(source) = plain[next..].first_chunk() {
-        let chunk = match needs_merge(&words[i]) {
-            true => kernels.merge_repeated(&words[i], common, source),
-            false => kernels.repeat(common),
+        let chunk = match (needs_merge(&words[i]), next.checked_sub(LOOK_BACK)) {
+            (false, _) => kernels.repeat(common),
+            (true, Some(start)) => kernels.merge_repeated(&words[i], common, window(plain, start)),
+            (true, None) => kernels.merge_repeated(&words[i], common, &widen(source)),
         };
         kernels.store(chunk, window_mut(plain, i * CHUNK));
         next += count_ones(&words[i]);
         i += 1;
     }
     // Fewer bytes are left than a vector load reads, so go on from a padded copy.
-    let mut rest: [Window; 2] = [[0; CHUNK]; 2];
-    rest[0][..plain.len() - next].copy_from_slice(&plain[next..]);
-    let mut rest = rest.as_flattened();
+    let mut rest = [0; LOOK_BACK + 2 * CHUNK];
+    rest[LOOK_BACK..][..plain.len() - next].copy_from_slice(&plain[next..]);
+    let mut rest = &rest[..];
     for (i, word) in words.iter().enumerate().skip(i) {
         let chunk = match needs_merge(word) {
             true => kernels.merge_repeated(word, common, window(rest, 0)),

@@ -2,11 +2,12 @@
 
 #![allow(unsafe_code)]
 
+use core::arch::asm;
 use core::arch::x86_64::*;
 
 use super::shuffles::{
-    EACH_BIT, GATHER_FIELDS, MERGE, MergeRows, RAISE_PAIRS, REVERSE, SPREAD_PAIRS, ones_before,
-    partition_rows,
+    Aligned, EACH_BIT, GATHER_FIELDS, MERGE, MergeTables, RAISE_PAIRS, REVERSE, SPREAD_PAIRS,
+    ones_before, partition_rows,
 };
 use super::{BitmapWord, ByteSet, Kernels, WideWindow, Window, window, window_mut};
 use crate::backend::Avx2;
@@ -98,7 +99,7 @@ impl Kernels for Avx2 {
     }
 
     /// The plain way takes the next byte of one side for each bit. Here each 16 bits pick a shuffle
-    /// that spreads 16 bytes of either side over their places; see [`MergeRows`].
+    /// that spreads 16 bytes of either side over their places; see [`MergeTables`].
     ///
     /// A shuffle cannot cross from one lane to the other, which would take a load for each lane.
     /// One load does for both if its middle is where the first lane's bytes end and the second's
@@ -108,11 +109,10 @@ impl Kernels for Avx2 {
         // SAFETY: `self` proves the instructions.
         unsafe {
             halves!(|i| {
-                let places = self.merge_places(bits, i, &MERGE.back);
+                let (places, taken) = self.merge_places(bits, i);
                 let zero_places = _mm256_xor_si256(places, self.splat(0xFF));
                 // A wide window starts a lane early, so a load at the number of bytes taken has the
                 // next byte at the start of its second lane.
-                let taken = ones_before(u64::from_le_bytes(*bits), 2 * i + 1);
                 let zeros = self.load_half(window(zeros, 16 * (2 * i + 1) - taken));
                 _mm256_or_si256(
                     _mm256_shuffle_epi8(zeros, zero_places),
@@ -123,14 +123,12 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
-    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &WideWindow) -> Self::Chunk {
         // SAFETY: `self` proves the instructions.
         unsafe {
             halves!(|i| {
-                let places = self.merge_places(bits, i, &MERGE.front);
-                let bits = u64::from_le_bytes(*bits);
-                let [low, high] = halves!(|lane| window(ones, ones_before(bits, 2 * i + lane)));
-                let ones = _mm256_shuffle_epi8(self.two_lanes(low, high), places);
+                let (places, taken) = self.merge_places(bits, i);
+                let ones = _mm256_shuffle_epi8(self.load_half(window(ones, taken)), places);
                 _mm256_blendv_epi8(ones, self.splat(zero), places)
             })
         }
@@ -165,26 +163,27 @@ impl Kernels for Avx2 {
         let places = unsafe {
             halves!(|i| {
                 let at = 4 * width * i;
-                let (bytes, spread) = match width {
-                    // The fields of both lanes fit in one load.
-                    ..=4 => (
-                        self.both_lanes(window(fields, at)),
-                        self.load_half(window(&SPREAD_PAIRS.0[width], 0)),
-                    ),
-                    _ => (
-                        self.two_lanes(window(fields, at), window(fields, at + 2 * width)),
-                        self.both_lanes(window(&SPREAD_PAIRS.0[width], 0)),
-                    ),
-                };
+                let bytes = self.two_lanes(window(fields, at), window(fields, at + 2 * width));
+                let spread = self.both_lanes(window(&SPREAD_PAIRS.0[width], 0));
                 let raise = self.both_lanes(&RAISE_PAIRS.0[width]);
                 let pairs = _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, spread), raise);
                 let first = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(16 - 2 * width as i32));
-                let second = _mm256_srl_epi16(pairs, _mm_cvtsi32_si128(8 - width as i32));
                 let mask = (1 << width) - 1;
-                _mm256_or_si256(
-                    _mm256_and_si256(first, _mm256_set1_epi16(mask)),
-                    _mm256_and_si256(second, _mm256_set1_epi16(mask << 8)),
-                )
+                let apart = _mm_cvtsi32_si128(8 - width as i32);
+                match width {
+                    // A copy of the pair, moved up, leaves the first field alone.
+                    ..=4 => _mm256_and_si256(
+                        _mm256_or_si256(first, _mm256_sll_epi16(first, apart)),
+                        _mm256_set1_epi16(mask | mask << 8),
+                    ),
+                    _ => _mm256_or_si256(
+                        _mm256_and_si256(first, _mm256_set1_epi16(mask)),
+                        _mm256_and_si256(
+                            _mm256_srl_epi16(pairs, apart),
+                            _mm256_set1_epi16(mask << 8),
+                        ),
+                    ),
+                }
             })
         };
         match width {
@@ -400,16 +399,43 @@ impl Avx2 {
         unsafe { _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<1>(places)) }
     }
 
-    /// The shuffle that merges one half of a chunk. Its first lane takes its rows from `first`.
+    /// The shuffle that merges one half of a chunk, and the number of ones before its middle.
     #[inline(always)]
-    fn merge_places(self, bits: &BitmapWord, half: usize, first: &MergeRows) -> __m256i {
-        // The reads are volatile because the compiler would otherwise shift and mask each byte out
-        // of the whole word, which takes more instructions than loading it.
-        // SAFETY: a reference is valid to read.
-        let byte = |i| usize::from(unsafe { core::ptr::read_volatile(&bits[4 * half + i]) });
-        let low = self.two_lanes(&first.low.0[byte(0)], &MERGE.front.low.0[byte(2)]);
-        let high = self.two_lanes(&first.high.0[byte(1)], &MERGE.front.high.0[byte(3)]);
+    fn merge_places(self, bits: &BitmapWord, half: usize) -> (__m256i, usize) {
+        let (bits, MergeTables { front, back }) = (u64::from_le_bytes(*bits), &MERGE);
+        let [a, b, c, d] = match half {
+            0 => self.row_offsets::<0>(bits),
+            _ => self.row_offsets::<32>(bits),
+        };
+        let row = |rows: &'static Aligned<[[u8; 16]; 256]>, at| window(rows.0.as_flattened(), at);
+        let low = self.two_lanes(row(&back.low, a), row(&front.low, c));
+        let high = self.two_lanes(row(&back.high, b), row(&front.high, d));
         // SAFETY: `self` proves the instructions.
-        unsafe { _mm256_add_epi8(low, high) }
+        (unsafe { _mm256_add_epi8(low, high) }, ones_before(bits, 2 * half + 1))
+    }
+
+    /// Each of the four bytes from bit `FROM` on, times 16.
+    ///
+    /// A rotation and a mask give one. The compiler would add a copy to each, and reading the bytes
+    /// from memory instead would hold up the loads of the rows.
+    #[inline(always)]
+    fn row_offsets<const FROM: usize>(self, bits: u64) -> [usize; 4] {
+        macro_rules! offset {
+            ($byte:literal) => {{
+                let rotated: u64;
+                // SAFETY: `self` proves BMI2, and the instruction touches only its two registers.
+                unsafe {
+                    asm!(
+                        "rorx {}, {}, {}",
+                        lateout(reg) rotated,
+                        in(reg) bits,
+                        const (FROM + 8 * $byte + 64 - 4) % 64,
+                        options(pure, nomem, nostack, preserves_flags),
+                    );
+                }
+                rotated as usize & 0xFF0
+            }};
+        }
+        [offset!(0), offset!(1), offset!(2), offset!(3)]
     }
 }

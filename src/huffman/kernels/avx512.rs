@@ -84,7 +84,8 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
-    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> __m512i {
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &WideWindow) -> __m512i {
+        let ones = narrow(ones);
         // SAFETY: `self` proves the instructions.
         unsafe { expand(_mm512_set1_epi8(zero as i8), load_mask(bits), self.load(ones)) }
     }

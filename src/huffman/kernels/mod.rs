@@ -3,9 +3,10 @@
 //! A *chunk* is 64 bytes in registers, a *window* is 64 bytes of memory, and a *lane* is 16 bytes of
 //! a chunk, which is as far as a byte shuffle reaches on most CPUs.
 //!
-//! A kernel only ever sees references to whole windows, so the loops that drive it are safe code,
-//! written once, and no length from a stream can steer it out of bounds. [`portable`] says what
-//! each primitive means; the other files are the same primitives in intrinsics.
+//! A primitive only ever sees references to whole windows, so no length from a stream can steer it
+//! out of bounds. The loops that drive it are written once, and are safe code but for the one in
+//! [`bitmap`]. [`portable`] says what each primitive means; the other back ends' files are the same
+//! primitives in intrinsics.
 
 /// Evaluates `$lane` for each of the four lanes of a chunk. A closure would not inherit the CPU
 /// features, and a loop might not be unrolled.
@@ -23,9 +24,12 @@ macro_rules! lanes {
 }
 
 crate::backend::kernel_modules!();
+mod bitmap;
 mod shuffles;
 #[cfg(test)]
 mod tests;
+
+pub(super) use bitmap::{Bitmap, Zeros, count_ones};
 
 use crate::backend::Cpu;
 
@@ -76,7 +80,14 @@ pub(super) trait Kernels: Cpu {
     fn merge(self, bits: &BitmapWord, zeros: &WideWindow, ones: &WideWindow) -> Self::Chunk;
 
     /// [`Self::merge`] where every byte of `zeros` is `zero`.
-    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk;
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &WideWindow) -> Self::Chunk;
+
+    /// Merges a chunk of `out` for each word of `bitmap`. Each side starts [`LOOK_BACK`] bytes before
+    /// its first byte, and goes on for a chunk after its last.
+    #[inline(always)]
+    fn merge_all(self, bitmap: Bitmap<'_>, zeros: Zeros<'_>, ones: &[u8], out: &mut [u8]) {
+        bitmap.merge(self, zeros, ones, out);
+    }
 
     /// Writes the low `width` bits of each byte less `base`, lowest bit first. The rest of the
     /// window is left unspecified.
@@ -177,6 +188,14 @@ pub(super) fn window_mut<const N: usize>(bytes: &mut [u8], at: usize) -> &mut [u
 #[inline(always)]
 fn narrow(wide: &WideWindow) -> &Window {
     window(wide, LOOK_BACK)
+}
+
+/// A copy of `window` with zeros before it.
+#[cold]
+pub(super) fn widen(window: &Window) -> WideWindow {
+    let mut wide = [0; LOOK_BACK + CHUNK];
+    wide[LOOK_BACK..].copy_from_slice(window);
+    wide
 }
 
 /// The `N` bytes from `at`. If `bytes` ends sooner, they are copied to `spill` and padded with zeros.

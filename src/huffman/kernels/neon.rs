@@ -100,7 +100,8 @@ impl Kernels for Neon {
     }
 
     #[inline(always)]
-    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &WideWindow) -> Self::Chunk {
+        let ones = narrow(ones);
         // SAFETY: `self` proves the instructions.
         unsafe {
             lanes!(|i| {

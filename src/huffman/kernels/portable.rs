@@ -2,7 +2,10 @@
 
 use core::array::from_fn;
 
-use super::{BitmapWord, ByteSet, CHUNK, Kernels, WideWindow, Window, narrow, window};
+use super::{
+    Bitmap, BitmapWord, ByteSet, CHUNK, Kernels, WideWindow, Window, Zeros, count_ones, narrow,
+    window,
+};
 use crate::backend::Portable;
 use crate::bits::{Lsb, Packer, Unpacker};
 
@@ -66,8 +69,16 @@ impl Kernels for Portable {
     }
 
     #[inline]
-    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Window {
-        merge(bits, &[zero; CHUNK], ones)
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &WideWindow) -> Window {
+        merge(bits, &[zero; CHUNK], narrow(ones))
+    }
+
+    #[inline]
+    fn merge_all(self, bitmap: Bitmap<'_>, mut zeros: Zeros<'_>, mut ones: &[u8], out: &mut [u8]) {
+        for (word, out) in bitmap.words().iter().zip(out.as_chunks_mut().0) {
+            *out = zeros.merge(self, word, ones);
+            (zeros, ones) = (zeros.skip(CHUNK - count_ones(word)), &ones[count_ones(word)..]);
+        }
     }
 
     #[inline]

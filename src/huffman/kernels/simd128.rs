@@ -97,7 +97,8 @@ impl Kernels for Simd128 {
 
     /// A swizzle leaves 0 in the places of the zeros, so the ones pass through it XORed with `zero`.
     #[inline(always)]
-    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &Window) -> Self::Chunk {
+    fn merge_repeated(self, bits: &BitmapWord, zero: u8, ones: &WideWindow) -> Self::Chunk {
+        let ones = narrow(ones);
         let zero = u8x16_splat(zero);
         lanes!(|i| {
             let (places, taken) = merge_places(bits, i);

@@ -1,12 +1,15 @@
 //! Every back end, the portable one too, against a naive statement of each primitive.
 
 use core::array::from_fn;
+use std::panic::catch_unwind;
 use std::vec::Vec;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{ByteSet, CHUNK, Kernels, LOOK_BACK, MAX_WIDTH, Window, window, with_kernels};
+use super::{
+    Bitmap, ByteSet, CHUNK, Kernels, LOOK_BACK, MAX_WIDTH, Window, Zeros, window, with_kernels,
+};
 use crate::Backend;
 
 fn bytes<K: Kernels>(kernels: K, chunk: K::Chunk) -> Window {
@@ -42,7 +45,21 @@ fn forks<K: Kernels>(k: K, chunk: &Window, bits: u64, zero: u8) {
     let widen = |side: &Window| from_fn(|i| i.checked_sub(LOOK_BACK).map_or(zero, |i| side[i]));
     assert_eq!(bytes(k, k.merge(&bits.to_le_bytes(), &widen(&zeros), &widen(&ones))), *chunk);
     let expected = from_fn(|i| if bits >> i & 1 == 1 { chunk[i] } else { zero });
-    assert_eq!(bytes(k, k.merge_repeated(&bits.to_le_bytes(), zero, &ones)), expected);
+    assert_eq!(bytes(k, k.merge_repeated(&bits.to_le_bytes(), zero, &widen(&ones))), expected);
+}
+
+/// The sides are exactly as long as a merge may ask for.
+fn long_merges<K: Kernels>(k: K, plain: &[u8; 256], words: [u64; 4], zero: u8) {
+    let bit = |i: usize| words[i / CHUNK] >> (i % CHUNK) & 1;
+    let [zeros, ones] = [0, 1].map(|side| {
+        let bytes = (0..plain.len()).filter(|&i| bit(i) == side).map(|i| plain[i]);
+        [zero; LOOK_BACK].into_iter().chain(bytes).chain([zero; CHUNK]).collect::<Vec<_>>()
+    });
+    let (words, mut out) = (words.map(u64::to_le_bytes), [0; 256]);
+    k.merge_all(Bitmap::new(&words), Zeros::Side(&zeros), &ones, &mut out);
+    assert_eq!(out, *plain);
+    k.merge_all(Bitmap::new(&words), Zeros::Repeated(zero), &ones, &mut out);
+    assert_eq!(out, from_fn(|i| if bit(i) == 1 { plain[i] } else { zero }));
 }
 
 fn groups<K: Kernels>(k: K, chunk: &Window, base: u8, symbols: &Window) {
@@ -106,10 +123,25 @@ proptest! {
             with_kernels!(backend, |k| {
                 look_ups(k, &chunk, &map, byte);
                 forks(k, &chunk, bits, byte);
+                long_merges(k, &map, [bits, !bits, bits >> 1, bits], byte);
                 groups(k, &chunk, byte, window(&map, 0));
                 planes(k, &chunk, window(&map, 0));
                 sums(k, &chunk, window(&map, 0), window(&map, CHUNK));
             });
+        }
+    }
+}
+
+#[test]
+fn a_long_merge_refuses_a_side_that_is_too_short() {
+    let (words, enough) = ([[0x0F; 8]; 4], [0; LOOK_BACK + 2 * CHUNK + CHUNK]);
+    let short = &enough[..2 * CHUNK];
+    for backend in Backend::available() {
+        for (zeros, ones) in [(short, &enough[..]), (&enough[..], short)] {
+            let (bitmap, zeros) = (Bitmap::new(&words), Zeros::Side(zeros));
+            let merge =
+                || with_kernels!(backend, |k| k.merge_all(bitmap, zeros, ones, &mut [0; 256]));
+            assert!(catch_unwind(merge).is_err(), "{backend:?}");
         }
     }
 }

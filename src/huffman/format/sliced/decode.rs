@@ -10,7 +10,7 @@ use crate::block::Damage;
 use crate::buffer::Scratch;
 use crate::huffman::format::table::Table;
 use crate::huffman::kernels::{
-    BitmapWord, CHUNK, Kernels, LOOK_BACK, Window, padded, vectorize, window, with_kernels,
+    Bitmap, CHUNK, Kernels, LOOK_BACK, Window, Zeros, padded, vectorize, window, with_kernels,
 };
 
 /// Where the symbols start in a working buffer. A merge loads a little before them, and a whole
@@ -46,7 +46,7 @@ struct Fork<'a> {
     children: [Node; 2],
     /// How many symbols each child has.
     lens: [usize; 2],
-    bitmap: Bitmap<'a>,
+    bits: ForkBits<'a>,
 }
 
 impl Fork<'_> {
@@ -130,9 +130,10 @@ impl<'b> Walk<'_, 'b> {
     /// Reads the bitmap of a fork that `len` symbols reach.
     #[inline(always)]
     fn fork<K: Kernels>(&mut self, kernels: K, zero_side: u8, len: usize) -> Option<Fork<'b>> {
-        let bitmap = Bitmap::new(self.take(len)?, len);
-        let ones = vectorize!(kernels, bitmap.count_ones());
-        Some(Fork { children: self.tree.children(zero_side), lens: [len - ones, ones], bitmap })
+        let bytes = self.take(len)?;
+        let bits = vectorize!(kernels, ForkBits::new(bytes, len));
+        let lens = [len - bits.ones(), bits.ones()];
+        Some(Fork { children: self.tree.children(zero_side), lens, bits })
     }
 
     /// Decodes both sides of `fork` into `sides`, one after the other.
@@ -152,14 +153,14 @@ impl<'b> Walk<'_, 'b> {
     }
 
     fn merge<K: Kernels>(&self, kernels: K, fork: Fork<'_>, sides: &[u8], out: &mut [u8]) {
-        let Fork { children: [zero, _], bitmap, .. } = fork;
+        let Fork { children: [zero, _], bits, .. } = fork;
         let sides = &sides[START - LOOK_BACK..];
         let ones = &sides[fork.middle()..];
         if zero.is_leaf() {
             let leaf = self.tree.symbols(zero)[0];
-            vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Leaf(leaf), ones, out));
+            vectorize!(kernels, merging: bits.merge(kernels, Zeros::Repeated(leaf), ones, out));
         } else {
-            vectorize!(kernels, merging: merge(kernels, bitmap, Zeros::Decoded(sides), ones, out));
+            vectorize!(kernels, merging: bits.merge(kernels, Zeros::Side(sides), ones, out));
         }
     }
 
@@ -175,69 +176,34 @@ impl<'b> Walk<'_, 'b> {
 
 /// The bits of a fork that at least one symbol reaches.
 #[derive(Clone, Copy)]
-struct Bitmap<'a> {
-    words: &'a [BitmapWord],
-    /// The word after `words`, without its padding.
+struct ForkBits<'a> {
+    whole: Bitmap<'a>,
+    /// The word after those, without its padding.
     last: u64,
 }
 
-impl<'a> Bitmap<'a> {
+impl<'a> ForkBits<'a> {
     #[inline(always)]
     fn new(bytes: &'a [u8], len: usize) -> Self {
         let words = &bytes.as_chunks().0[..(len - 1) / CHUNK];
         let last = u64::from_le_bytes(*padded(bytes, 8 * words.len(), &mut None));
-        Self { words, last: last & last_word_mask(len) }
+        Self { whole: Bitmap::new(words), last: last & last_word_mask(len) }
     }
 
     #[inline(always)]
-    fn count_ones(self) -> usize {
-        let mut ones = self.last.count_ones() as usize;
-        for &word in self.words {
-            ones += u64::from_le_bytes(word).count_ones() as usize;
-        }
-        ones
+    fn ones(self) -> usize {
+        self.whole.ones() + self.last.count_ones() as usize
     }
-}
 
-/// The symbols of a fork's zero side: one repeated, or those decoded into a buffer.
-#[derive(Clone, Copy)]
-enum Zeros<'a> {
-    Leaf(u8),
-    Decoded(&'a [u8]),
-}
-
-/// Fills `out` with the next symbol of `zeros` or `ones` for each bit of `bitmap`.
-#[inline(always)]
-fn merge<K: Kernels>(
-    kernels: K,
-    bitmap: Bitmap<'_>,
-    mut zeros: Zeros<'_>,
-    mut ones: &[u8],
-    out: &mut [u8],
-) {
-    for (word, out) in bitmap.words.iter().zip(out.as_chunks_mut().0) {
-        let taken = u64::from_le_bytes(*word).count_ones() as usize;
-        kernels.store(merge_chunk(kernels, word, zeros, ones), out);
-        ones = &ones[taken..];
-        if let Zeros::Decoded(zeros) = &mut zeros {
-            *zeros = &zeros[CHUNK - taken..];
-        }
-    }
-    let last = merge_chunk(kernels, &bitmap.last.to_le_bytes(), zeros, ones);
-    kernels.store_clipped(last, out, CHUNK * bitmap.words.len());
-}
-
-/// Merges the next chunk. Each side starts [`LOOK_BACK`] bytes before its next symbol.
-#[inline(always)]
-fn merge_chunk<K: Kernels>(
-    kernels: K,
-    bits: &BitmapWord,
-    zeros: Zeros<'_>,
-    ones: &[u8],
-) -> K::Chunk {
-    match zeros {
-        Zeros::Leaf(symbol) => kernels.merge_repeated(bits, symbol, window(ones, LOOK_BACK)),
-        Zeros::Decoded(zeros) => kernels.merge(bits, window(zeros, 0), window(ones, 0)),
+    /// Fills `out` with the next symbol of `zeros` or `ones` for each bit. Each side starts
+    /// [`LOOK_BACK`] bytes before its first symbol.
+    #[inline(always)]
+    fn merge<K: Kernels>(self, kernels: K, zeros: Zeros<'_>, ones: &[u8], out: &mut [u8]) {
+        let Self { whole, last } = self;
+        kernels.merge_all(whole, zeros, ones, out);
+        let (zeros, ones) = (zeros.skip(whole.zeros()), &ones[whole.ones()..]);
+        let last = zeros.merge(kernels, &last.to_le_bytes(), ones);
+        kernels.store_clipped(last, out, CHUNK * whole.words().len());
     }
 }
 
