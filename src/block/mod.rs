@@ -70,6 +70,13 @@ pub(crate) fn shortest_len(options: &EncoderOptions) -> usize {
     }
 }
 
+/// If a block leaves a table to be kept, the front of its payload, which holds that table.
+#[cfg(feature = "parallel")]
+pub(crate) fn kept_table(kind: Kind, payload: &[u8]) -> Option<&[u8]> {
+    let front = &payload[..payload.len().min(huffman::MAX_TABLE_LEN)];
+    matches!(kind, Kind::PackedNew | Kind::SlicedNew).then_some(front)
+}
+
 /// The decoding side of every method. It outlives a stream, so that a run of tiny streams allocates
 /// nothing.
 pub(crate) struct Decoder {
@@ -103,6 +110,12 @@ impl Decoder {
             #[cfg(feature = "arithmetic")]
             Method::Arithmetic(order) => self.arithmetic[order as usize].reset(),
         }
+    }
+
+    /// Takes over what [`kept_table`] found in a block that another decoder reads.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn keep_table(&mut self, coded: &[u8]) {
+        self.huffman.keep_table(coded);
     }
 
     /// See [`BlockEncoder::free_scratch`].

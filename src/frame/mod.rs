@@ -1,5 +1,7 @@
 //! The stream format, as two state machines with no I/O. `docs/format.md` specifies it.
 
+#[cfg(feature = "parallel")]
+mod bookmark;
 mod check;
 mod composer;
 mod decoder;
@@ -14,6 +16,8 @@ mod padding;
 mod parser;
 mod place;
 
+#[cfg(feature = "parallel")]
+pub(crate) use bookmark::Bookmark;
 pub(crate) use composer::max_stream_len;
 pub use decoder::Decoder;
 pub(crate) use decoder::Step;

@@ -43,6 +43,17 @@ impl Parser {
         place.stream.map_or(Ok(()), |stream| self.enter(&stream))
     }
 
+    /// Carries on from `bookmark`, which must be an entry.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn resume(&mut self, bookmark: &super::Bookmark) -> Result<(), Error> {
+        self.start_at(bookmark.place)?;
+        self.chain = bookmark.chain.unwrap_or(self.chain);
+        if let Some(table) = &bookmark.kept_table {
+            self.blocks.keep_table(table);
+        }
+        Ok(())
+    }
+
     #[cfg(feature = "std")]
     pub(crate) fn place(&self) -> &Place {
         &self.place

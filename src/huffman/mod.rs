@@ -15,6 +15,8 @@ mod trained;
 
 pub(crate) use encoder::Encoder;
 pub(crate) use format::Reader;
+#[cfg(feature = "parallel")]
+pub(crate) use format::table::MAX_TABLE_LEN;
 pub(crate) use heuristics::MIN_PIECE;
 #[cfg(feature = "__stages")]
 pub use stages::Stages;

@@ -1,15 +1,16 @@
 //! `ParallelReader` beside `HuffmanReader`.
 
-use std::io::{BufRead, ErrorKind, Read};
+use std::io::{BufRead, ErrorKind, Read, Write};
 use std::num::NonZeroUsize;
 
 use huffstream::{
-    DecoderOptions, EncoderOptions, HuffmanReader, ParallelReader, ParallelWriter, SeekableReader,
-    compress, compress_with_options,
+    DecoderOptions, EncoderOptions, HuffmanReader, HuffmanWriter, ParallelReader, ParallelWriter,
+    SeekableReader, compress, compress_with_options,
 };
 use proptest::prelude::*;
 use proptest::sample::Index;
 
+use crate::common::skewed;
 use crate::support::*;
 
 fn open<R: Read>(source: R, options: DecoderOptions) -> ParallelReader<R> {
@@ -70,6 +71,26 @@ fn damaged_framing_gives_the_errors_of_one_thread() {
 }
 
 #[test]
+fn a_job_within_a_span_goes_on_with_its_table_and_its_checks() {
+    // Flushed messages use a table that one of them sent long before, and so do short blocks of
+    // steady text. Each half of the text needs a table of its own.
+    let plain = [skewed(MIB, 1, b'a', 0.8), skewed(MIB, 2, b'A', 0.7)].concat();
+    for (flush_every, checksums) in [(300, true), (plain.len(), true), (plain.len(), false)] {
+        let options = EncoderOptions::new().block_size(4 * KIB).restart_span(4 * MIB);
+        let mut writer = HuffmanWriter::with_options(Vec::new(), options.checksums(checksums));
+        for message in plain.chunks(flush_every) {
+            writer.write_all(message).and_then(|()| writer.flush()).unwrap();
+        }
+        let mut coded = writer.finish().unwrap();
+        assert!(outcome(&mut open(&coded[..], DecoderOptions::new())) == (plain.clone(), None));
+        for at in (1..8).rev().map(|eighths| eighths * (coded.len() / 8)).collect::<Vec<_>>() {
+            coded[at] ^= 0x10;
+            assert_same_as_one_thread(&coded, usize::MAX, DecoderOptions::new());
+        }
+    }
+}
+
+#[test]
 fn a_limit_at_a_restart_point_refuses_only_what_follows() {
     let coded = compress_with_options(&mixed(MIB), indexed());
     for limit in [0, 512 * KIB, MIB - 1, MIB] {
@@ -113,9 +134,9 @@ fn a_failed_read_ahead_comes_after_the_blocks_before_it() {
     let plain = noise(12 * MIB);
     let coded = compress(&plain);
     let mut reader = open(Metered::new(&coded, usize::MAX), DecoderOptions::new()).read_ahead(true);
-    let mut decoded = vec![0; 4 * MIB];
+    let mut decoded = vec![0; 8 * MIB];
     reader.read_exact(&mut decoded).unwrap();
-    assert!(reader.get_ref().read > 8 * MIB, "it reads more than one batch ahead");
+    assert!(reader.get_ref().read > 8 * MIB + 512 * KIB, "it reads more than one batch ahead");
     reader.get_ref().fail.set(true);
     assert_eq!(reader.read_to_end(&mut decoded).unwrap_err().kind(), ErrorKind::TimedOut);
     assert!(decoded == outcome(&mut HuffmanReader::new(&coded[..reader.get_ref().read])).0);
@@ -146,19 +167,19 @@ fn only_a_source_that_keeps_up_is_asked_for_batches() {
         assert_eq!(std::io::copy(&mut reader, &mut std::io::sink()).unwrap(), len as u64);
         reader.get_ref().most
     };
-    assert!(most_asked(8 * MIB, usize::MAX, 2) >= 4 * MIB);
+    assert!(most_asked(20 * MIB, usize::MAX, 2) > 768 * KIB);
     assert!(most_asked(8 * MIB, usize::MAX, 1) < 256 * KIB, "one thread");
     assert!(most_asked(8 * MIB, 64 * KIB, 2) < 256 * KIB, "a pipe");
-    assert!(most_asked(MIB - 1, usize::MAX, 2) < 256 * KIB, "less than a span");
+    assert!(most_asked(3 * MIB, usize::MAX, 2) < 256 * KIB, "a short input");
 }
 
 #[test]
-fn a_bomb_is_decoded_a_span_at_a_time() {
+fn a_bomb_is_decoded_a_block_at_a_time() {
     let coded = compress(&vec![0; 4 * MIB]).repeat(10_000);
     let mut reader = open(&coded[..], DecoderOptions::new());
     for _ in 0..100 {
         let len = reader.fill_buf().unwrap().len();
-        assert!((1..=MIB).contains(&len));
+        assert!((1..=128 * KIB).contains(&len));
         reader.consume(len);
     }
 }

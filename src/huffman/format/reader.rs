@@ -45,6 +45,12 @@ impl Reader {
         self.tables.trained = trained.map(|trained| trained.table().clone());
     }
 
+    /// Keeps the table at the front of `coded`, or none if that is damaged.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn keep_table(&mut self, mut coded: &[u8]) {
+        self.tables.kept = with_kernels!(self.backend, |_| Table::read(&mut coded)).ok();
+    }
+
     pub(crate) fn free_scratch(&mut self) {
         (self.sliced_scratch, self.nesting) = Default::default();
     }

@@ -15,6 +15,11 @@ use crate::{Backend, TableFault};
 /// The longest code word, in bits.
 pub(in crate::huffman) const MAX_LENGTH: usize = 15;
 
+/// No valid wire form is longer. A byte value takes at most a step of 32 bits and the length of one
+/// run, of 17.
+#[cfg(feature = "parallel")]
+pub(crate) const MAX_TABLE_LEN: usize = 256 * (32 + 17) / 8 + 4;
+
 /// What the first length is a step from.
 const FIRST_LENGTH: u8 = 8;
 

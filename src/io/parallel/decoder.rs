@@ -2,11 +2,11 @@
 //!
 //! A *batch* is what has been read from the source into one buffer. A *unit* is what the parser
 //! takes in one step, such as a stream header or a block. A *span* is the blocks from one restart
-//! point, where the coder forgets all earlier blocks, to the next.
+//! point, where the coder forgets all earlier blocks, to the next. A job can start at an *entry*:
+//! any block of a Huffman stream, or a restart point of an arithmetic one.
 //!
-//! The caller's thread scans the block headers for restart points, where jobs can start. The scan
-//! reports no errors: each is met by the parser of the job that holds it, and so comes out just as
-//! with one thread.
+//! The caller's thread scans the block headers for entries. The scan reports no errors: each is met
+//! by the parser of the job that holds it, and so comes out just as with one thread.
 
 use std::boxed::Box;
 use std::num::NonZeroUsize;
@@ -18,7 +18,7 @@ use super::batches::{Batch, Batches};
 use super::pool::{Job, WorkerPool};
 use super::read_size::ReadSize;
 use crate::buffer::{BurstWatch, Queue};
-use crate::frame::{Halt, Output, Parser, Place, ZeroPadding};
+use crate::frame::{Bookmark, Halt, Output, Parser, ZeroPadding};
 use crate::{DecoderOptions, Error};
 
 pub(super) struct ParallelDecoder {
@@ -26,7 +26,7 @@ pub(super) struct ParallelDecoder {
     pub(super) read_size: ReadSize,
     batches: Batches,
     /// Where the next job starts.
-    scan: Place,
+    scan: Bookmark,
     /// The plain bytes before `scan`.
     scanned: u64,
     /// What `scanned` was at the latest read.
@@ -34,9 +34,6 @@ pub(super) struct ParallelDecoder {
     /// Notices when large reads have given way to small ones, so that the buffers can be freed.
     burst: BurstWatch,
     padding: ZeroPadding,
-    /// Whether `scan` is inside a span. Only the last job's parser has the state to go on from
-    /// there.
-    mid_span: bool,
     /// The job being handed out. Those of the pool follow.
     current: Box<DecodeJob>,
     pool: WorkerPool<DecodeJob>,
@@ -113,12 +110,11 @@ impl ParallelDecoder {
         Self {
             read_size: ReadSize::new(pool.threads()),
             batches: Batches::default(),
-            scan: Place::default(),
+            scan: Bookmark::default(),
             scanned: 0,
             scanned_at_read: 0,
             burst: BurstWatch::default(),
             padding: ZeroPadding::new(&options),
-            mid_span: false,
             current: DecodeJob::new(&options),
             pool,
             idle: Vec::new(),
@@ -135,9 +131,8 @@ impl ParallelDecoder {
         self.current.parser.reset();
         self.batches.clear();
         self.padding.reset();
-        (self.scan, self.scanned, self.scanned_at_read) = (Place::default(), 0, 0);
+        (self.scan, self.scanned, self.scanned_at_read) = (Bookmark::default(), 0, 0);
         self.read_size.reset();
-        self.mid_span = false;
     }
 
     /// Goes on until there are plain bytes, or it is time to read the source. A block that this
@@ -151,10 +146,10 @@ impl ParallelDecoder {
                     produced => return Ok(Fill::Ready { produced }),
                 }
             }
-            // Decode on this thread if the job is the only one, or if it continues a span, whose
-            // state is in this parser.
+            // Decode on this thread if the job is the only one, or if it continues an arithmetic
+            // span, whose model is in this parser.
             if self.pool.is_empty()
-                && (self.mid_span || !self.expects_more())
+                && !(self.scan.is_entry() && self.expects_more())
                 && let Some(input) = self.cut()
             {
                 self.current.input = Some(input);
@@ -162,7 +157,7 @@ impl ParallelDecoder {
                 continue;
             }
             self.submit();
-            if self.expects_more() && !self.mid_span && !self.pool.is_full() {
+            if self.expects_more() && self.scan.is_entry() && !self.pool.is_full() {
                 return Ok(Fill::WantsInput);
             }
             let Some(next) = self.pool.next() else {
@@ -170,7 +165,7 @@ impl ParallelDecoder {
                     break;
                 }
                 if self.at_padding() {
-                    let offset = self.scan.offset;
+                    let offset = self.scan.place.offset;
                     self.padding.skip(self.batches.latest.from(offset), offset)?;
                     self.batches.discard(offset);
                 }
@@ -184,7 +179,7 @@ impl ParallelDecoder {
 
     /// Says that no more input will come, after [`Fill::NeedsInput`].
     pub(super) fn finish(&mut self) -> Result<(), Error> {
-        let result = self.scan.finish(self.batches.latest.from(self.scan.offset));
+        let result = self.scan.place.finish(self.batches.latest.from(self.scan.place.offset));
         result.inspect_err(|error| self.current.output.failure = Some(error.clone()))
     }
 
@@ -193,16 +188,16 @@ impl ParallelDecoder {
         let plain = self.scanned - mem::replace(&mut self.scanned_at_read, self.scanned);
         let coded = self.batches.latest.offsets();
         let brought = plain.max(coded.end - coded.start).try_into().unwrap_or(usize::MAX);
-        let under_way = self.current.parser.offset()..self.scan.offset;
+        let under_way = self.current.parser.offset()..self.scan.place.offset;
         self.batches.renew(under_way.clone());
         if self.burst.is_over(brought) && under_way.is_empty() {
             self.free_buffers();
         }
         let (header, buffer) =
-            (self.scan.stream.map(|stream| stream.header), self.batches.buffer());
+            (self.scan.place.stream.map(|stream| stream.header), self.batches.buffer());
         match self.read_size.next_batch(header, self.scanned, buffer) {
             Some(size) => buffer.spare(size - buffer.len()),
-            None => buffer.unit_space(match self.scan.peek(buffer.bytes()) {
+            None => buffer.unit_space(match self.scan.place.peek(buffer.bytes()) {
                 Err(Halt::Needs(needed)) => needed,
                 _ => buffer.len(),
             }),
@@ -246,13 +241,14 @@ impl ParallelDecoder {
 
     /// Fills the pool with jobs, as far as the batch goes.
     fn submit(&mut self) {
-        while !self.pool.is_full()
-            && let (start, position) = (self.scan, self.scanned)
+        while self.scan.is_entry()
+            && !self.pool.is_full()
+            && let (start, position) = (self.scan.clone(), self.scanned)
             && let Some(input) = self.cut()
         {
             let mut job = self.idle.pop().unwrap_or_else(|| DecodeJob::new(&self.options));
             job.output.start_at(position);
-            match job.parser.start_at(start) {
+            match job.parser.resume(&start) {
                 Ok(()) => job.input = Some(input),
                 Err(error) => job.output.failure = Some(error),
             }
@@ -262,36 +258,33 @@ impl ParallelDecoder {
 
     /// Moves the scan to where another job can start, or else past the batch's last whole unit.
     fn cut(&mut self) -> Option<JobInput> {
-        let (start, position, batch) = (self.scan, self.scanned, &self.batches.latest);
+        let (start, position, batch) = (self.scan.clone(), self.scanned, &self.batches.latest);
         let end = loop {
-            if self.stopped() || self.at_padding() {
-                break self.scan.offset;
+            let offset = self.scan.place.offset;
+            let is_long_enough = self.scanned - position >= MIN_JOB as u64;
+            if is_long_enough && self.scan.is_entry() || self.stopped() || self.at_padding() {
+                break offset;
             }
-            match self.scan.peek(batch.from(self.scan.offset)) {
+            match self.scan.place.peek(batch.from(offset)) {
                 Ok(unit) => {
                     self.scanned += unit.plain_len() as u64;
-                    if self.scan.skip(&unit) && self.scanned - position >= MIN_JOB as u64 {
-                        self.mid_span = false;
-                        break self.scan.offset;
-                    }
+                    self.scan.skip(&unit, batch.from(offset));
                 }
                 // The next batch will complete this job, unless the job has a whole batch already.
                 Err(Halt::Needs(_))
                     if self.expects_more()
-                        && !self.mid_span
-                        && start.offset > batch.offsets().start =>
+                        && start.is_entry()
+                        && !self.scan.is_entry()
+                        && start.place.offset > batch.offsets().start =>
                 {
                     (self.scan, self.scanned) = (start, position);
                     return None;
                 }
-                Err(Halt::Needs(_)) => {
-                    self.mid_span = true;
-                    break self.scan.offset;
-                }
+                Err(Halt::Needs(_)) => break offset,
                 Err(Halt::Fault(_)) => break batch.offsets().end,
             }
         };
-        (start.offset < end).then(|| JobInput { batch: batch.clone(), end })
+        (start.place.offset < end).then(|| JobInput { batch: batch.clone(), end })
     }
 
     /// Whether to read on before the batch's last span is cut into a job.
@@ -300,12 +293,13 @@ impl ParallelDecoder {
     }
 
     fn at_padding(&self) -> bool {
-        self.scan.at_end() && self.padding.covers(self.batches.latest.from(self.scan.offset))
+        self.scan.place.at_end()
+            && self.padding.covers(self.batches.latest.from(self.scan.place.offset))
     }
 
     /// Whether the scan has passed the end mark, in single-stream mode.
     fn stopped(&self) -> bool {
-        self.options.single_stream && self.scan.at_end()
+        self.options.single_stream && self.scan.place.at_end()
     }
 }
 

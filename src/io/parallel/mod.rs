@@ -1,7 +1,7 @@
-//! The adapters that code several restart spans at once.
+//! The adapters that code on several threads.
 //!
-//! All I/O stays on the caller's thread. It cuts the work into jobs that start at restart points,
-//! and takes their results in order.
+//! All I/O stays on the caller's thread. It cuts the work into jobs that do not depend on each
+//! other, and takes their results in order.
 
 mod batches;
 mod decoder;
@@ -17,7 +17,8 @@ use std::sync::OnceLock;
 pub use reader::ParallelReader;
 pub use writer::ParallelWriter;
 
-/// Fewer plain bytes take less time to code than to hand to another thread, so short spans are grouped.
+/// Fewer plain bytes take less time to code than to hand to another thread, so short blocks and spans
+/// are grouped.
 const MIN_JOB: usize = 128 << 10;
 
 /// Asked once: on Linux that reads several files, which takes longer than coding a short stream.

@@ -1,29 +1,42 @@
 //! Chooses how much to read from the source at a time.
 //!
-//! Threads need a batch of several spans, which does not fit the CPU's cache. Huffman decoding is
-//! fast enough for that to show. So where threads cannot help, the reader takes one block at a time,
-//! as a [`HuffmanReader`](crate::HuffmanReader) does: in the first span, since the input may end
-//! there, and for a span after any read that brought less than that, as a pipe's do.
+//! Threads need a batch of several jobs. Huffman decoding is fast enough for it to show when that
+//! takes fresh memory or leaves the CPU's cache. So where threads cannot help, the reader takes one
+//! block at a time, as a [`HuffmanReader`](crate::HuffmanReader) does: at first, since the input may
+//! end soon, and for a while after any read that brought little, as a pipe's do.
 
-use std::ops::Range;
-
+use super::MIN_JOB;
 use crate::Method;
 use crate::buffer::Queue;
 use crate::frame::Header;
-use crate::options::{MAX_BLOCK_SIZE, MAX_SPAN};
+use crate::options::MAX_SPAN;
 
-/// Without overlap, threads fall idle at the end of a batch, so it has several spans for each.
+/// How many Huffman blocks are read singly before a batch is tried. Setting up the threads takes
+/// about as long as three, which is all lost if the input ends just then.
+const SINGLE_BLOCKS: usize = 32;
+
+/// The same in plain bytes, where blocks are longer than usual.
+const MAX_SINGLE_RUN: usize = 4 << 20;
+
+/// A read that brings fewer plain bytes leaves the other threads nothing to do.
+const LEAST_SHARED: u64 = 2 * MIN_JOB as u64;
+
+/// Without overlap, threads fall idle at the end of a batch, so it has this many blocks for each.
+/// It has more if they have shrunk.
+const BLOCKS_PER_THREAD: usize = 8;
+
+/// The same for the spans of an arithmetic stream, which are far longer.
 const SPANS_PER_THREAD: usize = 4;
 
-/// With overlap, a batch only has to hold a whole span wherever it starts.
-const SPANS_WITH_OVERLAP: usize = 2;
+/// With overlap, a batch only has to hold a whole job wherever it starts.
+const JOBS_WITH_OVERLAP: usize = 2;
 
-/// The bounds on a grown batch. The lower one holds the longest unit.
-const GROWN_BATCH: Range<usize> = 2 * MAX_BLOCK_SIZE..1 << 30;
+/// Fresh memory takes about as long to get as Huffman blocks in it take to decode. So a batch is at
+/// most one part in this many of what has been decoded.
+const BATCH_SHARE: u64 = 16;
 
-/// The factor by which a grown batch of Huffman blocks grows further. Larger steps clear more memory
-/// than an input of a few spans pays for.
-const HUFFMAN_GROWTH: usize = 2;
+/// The longest batch, whatever the number of threads.
+const MAX_BATCH: usize = 1 << 30;
 
 pub(super) struct ReadSize {
     threads: usize,
@@ -74,26 +87,29 @@ impl ReadSize {
         position: u64,
         buffer: &Queue,
     ) -> Option<usize> {
-        let span = header.map_or(0, |header| header.span);
         let huffman = header.is_none_or(|header| header.method == Method::Huffman);
-        let too_little = |start: u64| huffman && position - start < span.max(1) as u64;
+        let block_size = header.map_or(MIN_JOB, |header| header.block_size);
+        let single_run = (SINGLE_BLOCKS * block_size).min(MAX_SINGLE_RUN) as u64;
+        let largest = match header {
+            Some(header) if !huffman => self.largest_batch(header.span, SPANS_PER_THREAD, u64::MAX),
+            _ => self.largest_batch(block_size, BLOCKS_PER_THREAD, position / BATCH_SHARE),
+        };
         match self.state {
             _ if self.threads == 1 => return None,
-            ReadState::Single { since } if too_little(since) => return None,
-            ReadState::Unfilled { at } if too_little(at) => {
+            ReadState::Single { since } if huffman && position - since < single_run => return None,
+            ReadState::Unfilled { at } if huffman && position - at < LEAST_SHARED => {
                 self.state = ReadState::Single { since: position };
                 return None;
             }
             ReadState::Single { .. } | ReadState::Reading { .. } | ReadState::Unfilled { .. } => {}
             ReadState::Filled => {
-                let slowly = huffman && self.batch >= GROWN_BATCH.start;
-                let growth = if slowly { HUFFMAN_GROWTH } else { Queue::READ_GROWTH };
-                let grown = self.batch.saturating_mul(growth).min(self.largest_batch(span));
+                let grown = self.batch.saturating_mul(Queue::READ_GROWTH).min(largest);
                 self.batch = self.batch.max(grown);
             }
         }
         if self.batch <= buffer.len() {
-            self.batch = buffer.read_limit().min(self.largest_batch(span));
+            // Any batch must have room to complete a unit.
+            self.batch = buffer.read_limit().min(largest.max(2 * buffer.len()));
         }
         self.state = ReadState::Reading { at: position };
         Some(self.batch)
@@ -107,11 +123,17 @@ impl ReadSize {
         }
     }
 
-    fn largest_batch(&self, span: usize) -> usize {
-        let size = match self.overlap {
-            true => SPANS_WITH_OVERLAP * span,
-            false => (SPANS_PER_THREAD * span).min(MAX_SPAN).saturating_mul(self.threads),
-        };
-        size.clamp(GROWN_BATCH.start, GROWN_BATCH.end)
+    /// Room for `per_thread` jobs for each thread, as far as that is `affordable`. A job can start
+    /// after every `spacing` plain bytes.
+    fn largest_batch(&self, spacing: usize, per_thread: usize, affordable: u64) -> usize {
+        let job = spacing.max(MIN_JOB);
+        let least = JOBS_WITH_OVERLAP * job;
+        if self.overlap {
+            return least;
+        }
+        let ample = (per_thread * job).min(MAX_SPAN).saturating_mul(self.threads).min(MAX_BATCH);
+        // A power of two, since each step of growth moves the buffer.
+        let affordable = 1_u64 << affordable.max(least as u64).ilog2();
+        affordable.min(ample as u64) as usize
     }
 }

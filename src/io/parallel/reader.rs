@@ -10,13 +10,13 @@ use crate::io::short_calls::read_methods;
 #[cfg(doc)]
 use crate::{HuffmanReader, ParallelWriter};
 
-/// A [`HuffmanReader`] that decodes several restart spans at once.
+/// A [`HuffmanReader`] that decodes several blocks at once.
 ///
 /// It gives the same bytes and the same errors in the same order. Its threads work as those of
 /// [`ParallelWriter`] do, and [`BufRead`] lends out their buffers without a copy.
 ///
-/// Starting the threads takes a millisecond or two, which a Huffman input of a few mebibytes may not
-/// win back.
+/// The threads start after about 4 MiB of Huffman blocks, so a short input costs no more than with
+/// `HuffmanReader`. Of an arithmetic stream each thread takes a whole restart span.
 ///
 /// # Sources that block
 ///
@@ -24,9 +24,9 @@ use crate::{HuffmanReader, ParallelWriter};
 /// block that has arrived whole. So it never holds a block back, and blocks only where
 /// `HuffmanReader` would.
 ///
-/// The threads share what one such call returns, which can be several spans for each of them.
-/// A file or a slice gives that much. A pipe or a socket gives less than one span at a time, and
-/// is then decoded by the caller's thread alone. For a source that never waits for a peer,
+/// The threads share what one such call returns. A file or a slice gives enough for all of them. A
+/// pipe or a socket gives too little at a time, and is then decoded by the caller's thread alone.
+/// For a source that never waits for a peer,
 /// [`read_ahead`](Self::read_ahead) is faster.
 ///
 /// ```
