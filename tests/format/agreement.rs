@@ -120,10 +120,41 @@ pub fn mutate(random: &mut Random, coded: &mut Vec<u8>) {
     }
 }
 
+/// What both decoders made of damaged streams.
+#[derive(Debug, Default)]
+pub struct Verdicts {
+    changed: u32,
+    refused: u32,
+}
+
+impl Verdicts {
+    /// Asserts that both decoders refuse `coded`, or give the same bytes. Before the damage it held
+    /// `plain`. `case` is the seed and the round.
+    pub fn judge(
+        &mut self,
+        coded: &[u8],
+        trained: Option<&reference::Lengths>,
+        plain: &[u8],
+        case: (u64, u32),
+    ) {
+        match (Trained::on_text().decompress(coded), reference::decode(coded, trained)) {
+            (Ok(ours), Ok(theirs)) if ours == theirs.plain => {
+                self.changed += u32::from(ours != plain)
+            }
+            (Err(_), Err(_)) => self.refused += 1,
+            (ours, theirs) => panic!("{case:?}: {:?}, {:?}", ours.err(), theirs.err()),
+        }
+    }
+
+    pub fn assert_varied(&self) {
+        assert!(self.changed > 1000 && self.refused > 1000, "{self:?}");
+    }
+}
+
 #[test]
 fn both_decoders_judge_damaged_unchecked_streams_alike() {
     let trained = Trained::on_text();
-    let (mut changed, mut refused) = (0, 0);
+    let mut verdicts = Verdicts::default();
     for seed in 0..300 {
         let random = &mut Random(seed);
         let (plain, valid) = if seed % 3 == 0 {
@@ -135,18 +166,10 @@ fn both_decoders_judge_damaged_unchecked_streams_alike() {
         for round in 0..40 {
             let mut coded = valid.clone();
             (0..random.pick(&[1, 1, 2])).for_each(|_| mutate(random, &mut coded));
-            match (trained.decompress(&coded), reference::decode(&coded, Some(&trained.lengths))) {
-                (Ok(ours), Ok(theirs)) if ours == theirs.plain => {
-                    changed += u32::from(ours != plain)
-                }
-                (Err(_), Err(_)) => refused += 1,
-                (ours, theirs) => {
-                    panic!("seed {seed}, round {round}: {:?}, {:?}", ours.err(), theirs.err())
-                }
-            }
+            verdicts.judge(&coded, Some(&trained.lengths), &plain, (seed, round));
         }
     }
-    assert!(changed > 1000 && refused > 1000, "{changed} changed, {refused} refused");
+    verdicts.assert_varied();
 }
 
 #[test]

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::agreement::mutate;
+use crate::agreement::{Verdicts, mutate};
 use crate::common::Random;
 use crate::forge::Forge;
 use crate::forge_arrays::{Block, random_block};
-use crate::reference;
 use crate::support::{Trained, array_features, assert_met};
 
 #[test]
@@ -30,7 +29,7 @@ fn the_crate_decodes_any_valid_sparse_or_array_block() {
 
 #[test]
 fn both_decoders_judge_damaged_sparse_and_array_blocks_alike() {
-    let (mut changed, mut refused) = (0, 0);
+    let mut verdicts = Verdicts::default();
     for seed in 0..400 {
         let random = &mut Random(seed);
         let longest = random.pick(&[40, 400, 2000]);
@@ -43,16 +42,8 @@ fn both_decoders_judge_damaged_sparse_and_array_blocks_alike() {
                 _ => (0..random.pick(&[1, 1, 2])).for_each(|_| mutate(random, &mut payload)),
             }
             let coded = Forge::new(&[0x20, 0x77]).block(kind, &vec![0; n], &payload).end();
-            match (Trained::on_text().decompress(&coded), reference::decode(&coded, None)) {
-                (Ok(ours), Ok(theirs)) if ours == theirs.plain => {
-                    changed += u32::from(ours != plain)
-                }
-                (Err(_), Err(_)) => refused += 1,
-                (ours, theirs) => {
-                    panic!("seed {seed}, round {round}: {:?}, {:?}", ours.err(), theirs.err())
-                }
-            }
+            verdicts.judge(&coded, None, &plain, (seed, round));
         }
     }
-    assert!(changed > 1000 && refused > 1000, "{changed} changed, {refused} refused");
+    verdicts.assert_varied();
 }

@@ -28,7 +28,6 @@ fn growth_divisor(order: Order) -> usize {
 /// Codes a series of blocks with one adaptive model, which carries over from block to block.
 pub(crate) struct BlockCoder {
     model: ContextModel,
-    order: Order,
     /// Where the lanes write until their lengths are known.
     scratch: Scratch,
 }
@@ -36,7 +35,7 @@ pub(crate) struct BlockCoder {
 impl BlockCoder {
     /// Allocates nothing until the first block.
     pub(crate) fn new(order: Order, backend: Backend) -> Self {
-        Self { model: ContextModel::new(order, backend), order, scratch: Scratch::default() }
+        Self { model: ContextModel::new(order, backend), scratch: Scratch::default() }
     }
 
     pub(crate) fn free_scratch(&mut self) {
@@ -52,7 +51,7 @@ impl BlockCoder {
     /// and `out` is then untouched. The model is updated with all of `plain` either way.
     pub(crate) fn encode(&mut self, plain: &[u8], out: &mut [u8]) -> Option<usize> {
         let lanes = lane_count(plain.len());
-        let room = (plain.len() + plain.len() / growth_divisor(self.order)) / lanes + SLACK;
+        let room = (plain.len() + plain.len() / growth_divisor(self.model.order())) / lanes + SLACK;
         let mut buffers = self.scratch.get(lanes * room).chunks_exact_mut(room);
         let coders = array::from_fn(|_| (RangeEncoder::NEW, buffers.next().unwrap_or_default()));
         let Encoding(coders) = run(&mut self.model, plain, Encoding(coders));

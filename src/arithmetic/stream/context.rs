@@ -22,6 +22,10 @@ impl ContextModel {
         Self { order, backend, storage: TableStorage::default(), history: 0 }
     }
 
+    pub(super) fn order(&self) -> Order {
+        self.order
+    }
+
     pub(super) fn reset(&mut self) {
         self.storage.reset();
         self.history = 0;

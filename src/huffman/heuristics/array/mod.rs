@@ -46,6 +46,10 @@ const JUMP_SHARE: usize = 5;
 /// A jump must also exceed this many bits, as the prices of nearly empty arrays are noisy.
 const MIN_JUMP: usize = 48;
 
+/// While its row still helps, an array keeps its shape as it turns calmer, or rougher by less than
+/// one part in this many.
+const ROUGHER_SHARE: usize = 2;
+
 /// A price is seldom off by more than one part in this many.
 const DOUBT_SHARE: usize = 8;
 
@@ -196,6 +200,11 @@ impl ArrayFinder {
         self.kept.is_some()
     }
 
+    /// Whether [`Self::find`] has anything to do: it has a shape to try, and has not priced this block.
+    pub(super) fn may_find(&self, block: &[u8], position: u64) -> bool {
+        (self.hint.is_some() || !self.sizes.is_empty()) && self.priced != (position, block.len())
+    }
+
     /// Whether no block that reaches `position` has been priced.
     pub(super) fn is_unseen(&self, position: u64) -> bool {
         position >= self.priced_to
@@ -214,7 +223,9 @@ impl ArrayFinder {
             return false;
         };
         let (now, rival) = (rate(cost, block), kept.rival_rate as u64 * block.len() as u64);
-        let holds = self.is_steady(now, block) && beats(now + now / DOUBT_SHARE, kept.rival_rate);
+        let holds = self.rate.is_some_and(|last| is_near(now, last))
+            && self.is_like_searched(block)
+            && beats(now + now / DOUBT_SHARE, kept.rival_rate);
         if holds {
             (self.kept, self.rate) = (Some(Kept { age: kept.age + 1, ..kept }), Some(now));
             self.priced = (position, block.len());
@@ -240,11 +251,10 @@ impl ArrayFinder {
         };
         let now = best_rate(&self.pricer);
         let may_search = self.hint.is_none() && !self.sizes.is_empty();
-        // An array keeps its shape as it turns calmer, or rougher by under a half, while its row
-        // still helps.
         let uses_shape = self.kept.is_some() && self.pricer.best().is_some_and(ArrayPlan::uses_row);
-        let usual = |last: usize| if uses_shape && 2 * now < 3 * last { last } else { now };
-        let is_new = may_search && !self.is_steady(self.rate.map_or(now, usual), block);
+        let may_drift = |last: usize| uses_shape && ROUGHER_SHARE * now.saturating_sub(last) < last;
+        let is_steady = self.rate.is_some_and(|last| may_drift(last) || is_near(now, last));
+        let is_new = may_search && !(is_steady && self.is_like_searched(block));
         let Self { backend, level, sizes, .. } = *self;
         let search = ShapeSearch { backend, level, sizes, block, rivals, pricer: &mut self.pricer };
         if is_new {
@@ -271,15 +281,18 @@ impl ArrayFinder {
         self.to_beat = plan.map(|_| rivals.cheapest);
     }
 
-    /// Whether the last search still holds for a `block` whose rate is `now`.
-    fn is_steady(&self, now: usize, block: &[u8]) -> bool {
-        let is_near = |last: usize| now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE);
-        let is_like = |(len, lags): &(usize, ShortLags)| {
+    /// Whether the lags of the last search still describe `block`.
+    fn is_like_searched(&self, block: &[u8]) -> bool {
+        self.searched.as_ref().is_none_or(|(len, lags)| {
             block.len() < LONGER_FACTOR * len
                 && lags.is_like(&ShortLags::glance(self.backend, block))
-        };
-        self.rate.is_some_and(is_near) && self.searched.as_ref().is_none_or(is_like)
+        })
     }
+}
+
+/// Whether the rate has gone from `last` to `now` without a jump.
+fn is_near(now: usize, last: usize) -> bool {
+    now.abs_diff(last) <= MIN_JUMP.max(last / JUMP_SHARE)
 }
 
 fn rate(cost: usize, block: &[u8]) -> usize {

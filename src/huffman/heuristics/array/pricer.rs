@@ -6,14 +6,16 @@
 //! power of ten or two that floats are multiplied by, and a *step* a factor that is divided out.
 
 use alloc::vec::Vec;
-use core::mem;
+use core::{iter, mem};
 
 use super::effort::Effort;
 use super::entropy::{self, Counts, MAX_SAMPLE};
 use super::rows::MIN_ROWS;
 use super::sample::{PRICED, RUN, Sample, Sampling, middle};
 use super::{ArrayPlan, scales};
-use crate::huffman::format::array::{Column, Fold, Geometry, MAX_DIFFERENCES, Predictor, Scale};
+use crate::huffman::format::array::{
+    Column, Divisor, Fold, Geometry, MAX_DIFFERENCES, Predictor, Scale,
+};
 use crate::huffman::kernels::with_kernels;
 use crate::{Backend, Level};
 
@@ -161,8 +163,6 @@ impl Samples {
         kept: Option<Column>,
         counts: &mut Counts,
     ) -> (Column, usize) {
-        let Self { plain, integers, steps, previous, work } = self;
-        let element = sampling.geometry.element;
         // Each column samples different records, so that a shape with many columns is judged on as
         // many places in the block as one with few.
         let (column, sampling) =
@@ -170,70 +170,97 @@ impl Samples {
         if let Some(Column { scale, .. }) = before.last()
             && kept.is_none_or(|kept| kept.predictor.previous_column)
         {
-            previous.take(block, sampling, column - 1);
-            if let Some(divisor) = scale.divisor {
-                plain.convert(previous, sampling, divisor, work, counts);
-                mem::swap(plain, previous);
-            }
-            if let Some(step) = scale.step {
-                plain.divide(previous, element, step);
-                mem::swap(plain, previous);
-            }
+            self.take_previous(block, sampling, column - 1, *scale, counts);
         }
-        plain.take(block, sampling, column);
-        let divisors = match kept {
-            Some(kept) => [Some(kept.scale.divisor), None, None],
-            None => {
-                let [first, second] = scales::divisors(plain, sampling);
-                [Some(None), first.map(Some), second.map(Some)]
-            }
+        self.plain.take(block, sampling, column);
+        let (first, others) = match kept {
+            Some(kept) => (kept.scale.divisor, [None; 2]),
+            None => (None, scales::divisors(&self.plain, sampling)),
         };
-        let kept_predictor = kept.map(|kept| kept.predictor);
         let mut best = (Column::default(), usize::MAX);
-        for divisor in divisors.into_iter().flatten() {
-            let (whole, side_cost) = match divisor {
-                Some(divisor) => {
-                    let cost = integers.convert(plain, sampling, divisor, work, counts);
-                    (&*integers, cost)
-                }
-                None => (&*plain, 0),
-            };
-            let mut step = scales::step(whole, sampling);
-            step = step.filter(|_| kept.is_none_or(|kept| kept.scale.step.is_some()));
-            let mut predictor = kept_predictor;
-            loop {
-                let sample = step.map_or(whole, |step| {
-                    steps.divide(whole, element, step);
-                    steps
-                });
-                let best_yet = Predictor::default();
-                let mut trial = PredictorTrial {
-                    sample,
-                    previous,
-                    sampling,
-                    work,
-                    counts,
-                    best: best_yet,
-                    cost: usize::MAX,
-                    unpredicted: usize::MAX,
-                };
-                trial.run(column > 0, predictor);
-                let (scale, mut cost) = (Scale { divisor, step }, trial.cost + side_cost);
-                if scale != Scale::default() {
-                    cost += cost / sampling.effort.scale_share;
-                }
-                if cost < best.1 {
-                    best = (Column { scale, predictor: trial.best }, cost);
-                }
-                // A Huffman table gives unused values no code, which gains as much as a small step
-                // does. So try the same predictor without the step.
-                if step.take().is_none() || kept.is_some() {
-                    break;
-                }
-                predictor = Some(trial.best);
+        for divisor in iter::once(first).chain(others.into_iter().filter(Option::is_some)) {
+            let priced = self.with_divisor(divisor, sampling, column > 0, kept, counts);
+            if priced.1 < best.1 {
+                best = priced;
             }
         }
         best
+    }
+
+    /// Samples the column before the one being priced, under its `scale`.
+    #[inline(always)]
+    fn take_previous(
+        &mut self,
+        block: &[u8],
+        sampling: Sampling,
+        column: usize,
+        scale: Scale,
+        counts: &mut Counts,
+    ) {
+        let Self { plain: spare, previous, work, .. } = self;
+        previous.take(block, sampling, column);
+        if let Some(divisor) = scale.divisor {
+            spare.convert(previous, sampling, divisor, work, counts);
+            mem::swap(spare, previous);
+        }
+        if let Some(step) = scale.step {
+            spare.divide(previous, sampling.geometry.element, step);
+            mem::swap(spare, previous);
+        }
+    }
+
+    /// [`Self::choose`] for one divisor, or for none, once the column has been sampled.
+    #[inline(always)]
+    fn with_divisor(
+        &mut self,
+        divisor: Option<Divisor>,
+        sampling: Sampling,
+        has_previous: bool,
+        kept: Option<Column>,
+        counts: &mut Counts,
+    ) -> (Column, usize) {
+        let Self { plain, integers, steps, previous, work } = self;
+        let (whole, side_cost) = match divisor {
+            Some(divisor) => {
+                let cost = integers.convert(plain, sampling, divisor, work, counts);
+                (&*integers, cost)
+            }
+            None => (&*plain, 0),
+        };
+        let mut step = scales::step(whole, sampling);
+        step = step.filter(|_| kept.is_none_or(|kept| kept.scale.step.is_some()));
+        let mut predictor = kept.map(|kept| kept.predictor);
+        let mut best = (Column::default(), usize::MAX);
+        loop {
+            let sample = step.map_or(whole, |step| {
+                steps.divide(whole, sampling.geometry.element, step);
+                steps
+            });
+            let mut trial = PredictorTrial {
+                sample,
+                previous,
+                sampling,
+                work,
+                counts,
+                best: Predictor::default(),
+                cost: usize::MAX,
+                unpredicted: usize::MAX,
+            };
+            trial.run(has_previous, predictor);
+            let (scale, mut cost) = (Scale { divisor, step }, trial.cost + side_cost);
+            if scale != Scale::default() {
+                cost += cost / sampling.effort.scale_share;
+            }
+            if cost < best.1 {
+                best = (Column { scale, predictor: trial.best }, cost);
+            }
+            // A Huffman table gives unused values no code, which gains as much as a small step
+            // does. So try the same predictor without the step.
+            if step.take().is_none() || kept.is_some() {
+                return best;
+            }
+            predictor = Some(trial.best);
+        }
     }
 }
 
@@ -251,7 +278,7 @@ struct PredictorTrial<'a> {
 }
 
 /// The predictors that [`PredictorTrial::run`] tries together, and whether each is worth trying.
-type Moves = [(bool, Predictor); 3];
+type Moves = [(bool, Predictor); 2];
 
 impl PredictorTrial<'_> {
     /// Starts from one difference, and goes on only in the directions that pay. With a `kept`
@@ -260,10 +287,10 @@ impl PredictorTrial<'_> {
     fn run(&mut self, has_previous: bool, kept: Option<Predictor>) {
         /// Each stage suggests predictors that are near the best so far.
         const STAGES: [fn(Predictor, &PredictorTrial<'_>, bool) -> Moves; 7] = [
-            |_, _, _| [(true, differences(1, 0)), (true, differences(2, 0)), SKIP],
+            |_, _, _| [(true, differences(1, 0)), (true, differences(2, 0))],
             |best, _, _| match best.along {
-                2 => [(true, differences(3, 0)), SKIP, SKIP],
-                _ => [(true, Predictor::default()), SKIP, SKIP],
+                2 => [(true, differences(3, 0)), SKIP],
+                _ => [(true, Predictor::default()), SKIP],
             },
             |_, trial, _| {
                 // A fold, which moves the sign bit, saves at most a bit in each plane.
@@ -271,7 +298,7 @@ impl PredictorTrial<'_> {
                     (trial.sampling.geometry.element.size, trial.sampling.records);
                 let may_win = size > 1 && trial.unpredicted < trial.cost + (size - 1) * records;
                 let folded = |fold| Predictor { fold, ..Predictor::default() };
-                [(may_win, folded(Fold::Zigzag)), (may_win, folded(Fold::Rotate)), SKIP]
+                [(may_win, folded(Fold::Zigzag)), (may_win, folded(Fold::Rotate))]
             },
             |best, trial, _| with_row(best, trial.sampling.rows_above >= 1),
             |best, trial, _| with_row(best, trial.sampling.rows_above >= 2 && best.across == 1),
@@ -279,19 +306,21 @@ impl PredictorTrial<'_> {
                 let with = |predictor| Predictor { previous_column: true, ..predictor };
                 let is_plain = best.along + best.across == 0;
                 let same = with(differences(best.along, best.across));
-                [(has_previous, same), (has_previous && is_plain, with(differences(1, 0))), SKIP]
+                [(has_previous, same), (has_previous && is_plain, with(differences(1, 0)))]
             },
             |best, _, _| {
                 let fewer = Predictor { along: best.along.saturating_sub(1), ..best };
                 // The previous column may do the work of the row above, and better.
                 let flat = Predictor { along: best.along + best.across, across: 0, ..best };
                 let with = best.previous_column;
-                [(with && best.along > 0, fewer), (with && best.across > 0, flat), SKIP]
+                [(with && best.along > 0, fewer), (with && best.across > 0, flat)]
             },
         ];
-        for stage in &STAGES[..if kept.is_some() { 1 } else { STAGES.len() }] {
+        // One call of `consider` serves both cases, since it is inlined and long.
+        let stages = if kept.is_some() { &STAGES[..1] } else { &STAGES };
+        for stage in stages {
             let moves = match kept {
-                Some(kept) => [(true, Predictor { base: 0, ..kept }), SKIP, SKIP],
+                Some(kept) => [(true, Predictor { base: 0, ..kept }), SKIP],
                 None => stage(self.best, self, has_previous),
             };
             for (is_worth_trying, predictor) in moves {
@@ -344,8 +373,8 @@ const fn differences(along: u8, across: u8) -> Predictor {
 /// before, or in addition.
 fn with_row(best: Predictor, is_possible: bool) -> Moves {
     let along = best.along.max(1);
-    [along - 1, along, along + 1].map(|tried| {
-        let fits = tried + best.across < MAX_DIFFERENCES;
-        (is_possible && fits && tried <= along, differences(tried, best.across + 1))
+    [along - 1, along].map(|along| {
+        let fits = along + best.across < MAX_DIFFERENCES;
+        (is_possible && fits, differences(along, best.across + 1))
     })
 }

@@ -181,7 +181,7 @@ impl Planner {
         position: u64,
         arrays: &mut ArrayFinder,
     ) -> bool {
-        if self.is_revised(block) && arrays.found(block, position).is_none() {
+        if self.is_revised(block) && arrays.may_find(block, position) {
             arrays.find(block, position, self.sampled_rivals(block));
         }
         arrays.found(block, position).is_some()
