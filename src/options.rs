@@ -153,7 +153,8 @@ impl EncoderOptions {
     }
 
     /// The plain bytes between restart points, where everything learned is forgotten. They are the
-    /// unit for threads and seeking. It is rounded up to a power of two from 1 KiB to 16 MiB.
+    /// unit for seeking, for a writer's threads, and for a reader's on an arithmetic stream. It is
+    /// rounded up to a power of two from 1 KiB to 16 MiB.
     /// Default: 1 MiB for Huffman and 4 MiB for arithmetic.
     pub fn restart_span(self, bytes: usize) -> Self {
         let span = bytes.clamp(MIN_BLOCK_SIZE, MAX_SPAN).next_power_of_two();

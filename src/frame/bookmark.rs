@@ -5,7 +5,8 @@
 //! decoding them. Neither is verified here, so whoever starts from a bookmark must put the errors of
 //! the earlier blocks before its own output.
 
-use alloc::sync::Arc;
+use alloc::borrow::ToOwned;
+use alloc::vec::Vec;
 
 use byteorder::{ByteOrder, LittleEndian};
 
@@ -14,27 +15,33 @@ use super::element::Element;
 use super::place::{Content, Place, Unit};
 use crate::{Method, block};
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Bookmark {
     pub(crate) place: Place,
     /// The check that the span's latest block states.
     pub(super) chain: Option<Check>,
-    /// The bytes that hold the kept table. Most are replaced unread, so they are not parsed yet.
-    pub(super) kept_table: Option<Arc<[u8]>>,
+    /// The bytes that hold the kept table, if any. Most are replaced unread, so they are not parsed yet.
+    pub(super) kept_table: Vec<u8>,
 }
 
 impl Bookmark {
     /// Moves past `unit`, which lies at the front of `input`, without decoding or checking it.
     pub(crate) fn skip(&mut self, unit: &Unit, input: &[u8]) {
         if self.place.skip(unit) {
-            (self.chain, self.kept_table) = (None, None);
+            self.chain = None;
+            self.kept_table.clear();
         } else if let Content::Element(Element::Block(block)) = unit.content {
             let (payload, stored) = input[unit.head_len..unit.len].split_at(block.payload_len);
             self.chain = (!stored.is_empty()).then(|| Check(LittleEndian::read_u32(stored)));
             if let Some(table) = block::kept_table(block.kind, payload) {
-                self.kept_table = Some(table.into());
+                table.clone_into(&mut self.kept_table);
             }
         }
+    }
+
+    pub(crate) fn move_to(&mut self, other: &Self) {
+        (self.place, self.chain) = (other.place, other.chain);
+        self.kept_table.clone_from(&other.kept_table);
     }
 
     /// Whether a parser can start here. An arithmetic model learns from every byte of its span.

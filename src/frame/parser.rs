@@ -36,7 +36,7 @@ impl Parser {
         self.blocks.free_scratch();
     }
 
-    /// Carries on from `place`, which is a restart point or lies between streams.
+    /// Carries on from `place`, with nothing learned, as at a restart point or between streams.
     #[cfg(feature = "std")]
     pub(crate) fn start_at(&mut self, place: Place) -> Result<(), Error> {
         self.place = place;
@@ -48,8 +48,8 @@ impl Parser {
     pub(crate) fn resume(&mut self, bookmark: &super::Bookmark) -> Result<(), Error> {
         self.start_at(bookmark.place)?;
         self.chain = bookmark.chain.unwrap_or(self.chain);
-        if let Some(table) = &bookmark.kept_table {
-            self.blocks.keep_table(table);
+        if !bookmark.kept_table.is_empty() {
+            self.blocks.keep_table(&bookmark.kept_table);
         }
         Ok(())
     }
@@ -128,7 +128,7 @@ impl Parser {
         Ok(())
     }
 
-    /// Gets ready for the blocks that follow a restart point of `stream`.
+    /// Checks that it can read `stream`, and forgets all earlier blocks.
     fn enter(&mut self, stream: &Stream) -> Result<(), Error> {
         let offset = stream.start;
         if stream.header.method != Method::Huffman && !self.accepts_arithmetic {

@@ -116,8 +116,8 @@ impl Place {
         stream.seed().over(payload).over(head).verify(stored, self.offset).map(|_| payload)
     }
 
-    /// Moves past the next unit without decoding or checking it. Tells whether decoding can start
-    /// there: at a restart point or between streams.
+    /// Moves past the next unit without decoding or checking it. Tells whether that reached a
+    /// restart point or the end of a stream.
     pub(crate) fn skip(&mut self, unit: &Unit) -> bool {
         let start = self.offset;
         self.offset += unit.len as u64;

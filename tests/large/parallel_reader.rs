@@ -59,7 +59,7 @@ proptest! {
 #[test]
 fn damaged_framing_gives_the_errors_of_one_thread() {
     // Runs make a stream that is nearly all framing, and long enough for several jobs.
-    let options = EncoderOptions::new().restart_span(64 * KIB).block_size(32 * KIB).index(true);
+    let options = EncoderOptions::new().restart_span(64 * KIB).block_size(8 * KIB).index(true);
     let mut coded = compress_with_options(&[7; 300 * KIB], options).repeat(2);
     for at in 0..coded.len() {
         for flip in [1, 0x7F, 0x80] {

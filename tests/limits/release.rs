@@ -97,3 +97,22 @@ fn a_parallel_adapter_frees_its_buffers_while_the_rayon_pool_is_busy() {
         assert_within("an aborted writer", bytes, KIB);
     });
 }
+
+#[cfg(feature = "parallel")]
+#[test]
+fn a_short_input_takes_a_parallel_reader_no_threads_and_no_jobs() {
+    for plain in [mixed(512 << 10), mixed(3 << 20), vec![0; 1 << 20]] {
+        let coded = huffstream::compress(&plain);
+        let [one, many] = [1, 8].map(|threads| {
+            let (_, bytes) = held(|| {
+                let threads = threads.try_into().unwrap();
+                let mut reader =
+                    huffstream::ParallelReader::with_options(&coded[..], <_>::default(), threads);
+                std::io::copy(&mut reader, &mut std::io::sink()).unwrap();
+                reader
+            });
+            bytes
+        });
+        assert_eq!(many, one);
+    }
+}

@@ -16,9 +16,9 @@ use std::{fmt, mem};
 use super::MIN_JOB;
 use super::batches::{Batch, Batches};
 use super::pool::{Job, WorkerPool};
-use super::read_size::ReadSize;
+use super::read_size::{ReadSize, single_run};
 use crate::buffer::{BurstWatch, Queue};
-use crate::frame::{Bookmark, Halt, Output, Parser, ZeroPadding};
+use crate::frame::{Bookmark, Halt, Header, Output, Parser, ZeroPadding};
 use crate::{DecoderOptions, Error};
 
 pub(super) struct ParallelDecoder {
@@ -27,6 +27,8 @@ pub(super) struct ParallelDecoder {
     batches: Batches,
     /// Where the next job starts.
     scan: Bookmark,
+    /// Where the latest job starts.
+    job_start: Bookmark,
     /// The plain bytes before `scan`.
     scanned: u64,
     /// What `scanned` was at the latest read.
@@ -111,6 +113,7 @@ impl ParallelDecoder {
             read_size: ReadSize::new(pool.threads()),
             batches: Batches::default(),
             scan: Bookmark::default(),
+            job_start: Bookmark::default(),
             scanned: 0,
             scanned_at_read: 0,
             burst: BurstWatch::default(),
@@ -131,7 +134,8 @@ impl ParallelDecoder {
         self.current.parser.reset();
         self.batches.clear();
         self.padding.reset();
-        (self.scan, self.scanned, self.scanned_at_read) = (Bookmark::default(), 0, 0);
+        self.scan.move_to(&Bookmark::default());
+        (self.scanned, self.scanned_at_read) = (0, 0);
         self.read_size.reset();
     }
 
@@ -153,7 +157,9 @@ impl ParallelDecoder {
                 && let Some(input) = self.cut()
             {
                 self.current.input = Some(input);
-                self.submit();
+                if self.scanned >= single_run(self.header()) {
+                    self.submit();
+                }
                 continue;
             }
             self.submit();
@@ -193,8 +199,7 @@ impl ParallelDecoder {
         if self.burst.is_over(brought) && under_way.is_empty() {
             self.free_buffers();
         }
-        let (header, buffer) =
-            (self.scan.place.stream.map(|stream| stream.header), self.batches.buffer());
+        let (header, buffer) = (self.header(), self.batches.buffer());
         match self.read_size.next_batch(header, self.scanned, buffer) {
             Some(size) => buffer.spare(size - buffer.len()),
             None => buffer.unit_space(match self.scan.place.peek(buffer.bytes()) {
@@ -243,12 +248,12 @@ impl ParallelDecoder {
     fn submit(&mut self) {
         while self.scan.is_entry()
             && !self.pool.is_full()
-            && let (start, position) = (self.scan.clone(), self.scanned)
+            && let position = self.scanned
             && let Some(input) = self.cut()
         {
             let mut job = self.idle.pop().unwrap_or_else(|| DecodeJob::new(&self.options));
             job.output.start_at(position);
-            match job.parser.resume(&start) {
+            match job.parser.resume(&self.job_start) {
                 Ok(()) => job.input = Some(input),
                 Err(error) => job.output.failure = Some(error),
             }
@@ -258,7 +263,8 @@ impl ParallelDecoder {
 
     /// Moves the scan to where another job can start, or else past the batch's last whole unit.
     fn cut(&mut self) -> Option<JobInput> {
-        let (start, position, batch) = (self.scan.clone(), self.scanned, &self.batches.latest);
+        self.job_start.move_to(&self.scan);
+        let (start, position, batch) = (&self.job_start, self.scanned, &self.batches.latest);
         let end = loop {
             let offset = self.scan.place.offset;
             let is_long_enough = self.scanned - position >= MIN_JOB as u64;
@@ -277,7 +283,8 @@ impl ParallelDecoder {
                         && !self.scan.is_entry()
                         && start.place.offset > batch.offsets().start =>
                 {
-                    (self.scan, self.scanned) = (start, position);
+                    self.scan.move_to(start);
+                    self.scanned = position;
                     return None;
                 }
                 Err(Halt::Needs(_)) => break offset,
@@ -285,6 +292,11 @@ impl ParallelDecoder {
             }
         };
         (start.place.offset < end).then(|| JobInput { batch: batch.clone(), end })
+    }
+
+    /// That of the stream which the scan is in.
+    fn header(&self) -> Option<Header> {
+        self.scan.place.stream.map(|stream| stream.header)
     }
 
     /// Whether to read on before the batch's last span is cut into a job.

@@ -89,14 +89,13 @@ impl ReadSize {
     ) -> Option<usize> {
         let huffman = header.is_none_or(|header| header.method == Method::Huffman);
         let block_size = header.map_or(MIN_JOB, |header| header.block_size);
-        let single_run = (SINGLE_BLOCKS * block_size).min(MAX_SINGLE_RUN) as u64;
         let largest = match header {
             Some(header) if !huffman => self.largest_batch(header.span, SPANS_PER_THREAD, u64::MAX),
             _ => self.largest_batch(block_size, BLOCKS_PER_THREAD, position / BATCH_SHARE),
         };
         match self.state {
             _ if self.threads == 1 => return None,
-            ReadState::Single { since } if huffman && position - since < single_run => return None,
+            ReadState::Single { since } if position - since < single_run(header) => return None,
             ReadState::Unfilled { at } if huffman && position - at < LEAST_SHARED => {
                 self.state = ReadState::Single { since: position };
                 return None;
@@ -136,4 +135,15 @@ impl ReadSize {
         let affordable = 1_u64 << affordable.max(least as u64).ilog2();
         affordable.min(ample as u64) as usize
     }
+}
+
+/// The plain bytes that are left to one thread at first, in the stream with this `header` or between
+/// streams.
+pub(super) fn single_run(header: Option<Header>) -> u64 {
+    let run = match header {
+        Some(header) if header.method != Method::Huffman => 0,
+        Some(header) => (SINGLE_BLOCKS * header.block_size).min(MAX_SINGLE_RUN),
+        None => MAX_SINGLE_RUN,
+    };
+    run as u64
 }

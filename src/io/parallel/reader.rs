@@ -15,8 +15,8 @@ use crate::{HuffmanReader, ParallelWriter};
 /// It gives the same bytes and the same errors in the same order. Its threads work as those of
 /// [`ParallelWriter`] do, and [`BufRead`] lends out their buffers without a copy.
 ///
-/// The threads start after about 4 MiB of Huffman blocks, so a short input costs no more than with
-/// `HuffmanReader`. Of an arithmetic stream each thread takes a whole restart span.
+/// The threads start after 4 MiB of plain bytes, or 32 blocks' worth if that is less, so a short
+/// Huffman input starts none. Of an arithmetic stream each thread takes a whole restart span.
 ///
 /// # Sources that block
 ///
@@ -129,7 +129,7 @@ impl<R> ParallelReader<R> {
         &mut self.inner
     }
 
-    /// See [`HuffmanReader::total_in`]. It moves on by up to a restart span at a time.
+    /// See [`HuffmanReader::total_in`]. It can be ahead by the blocks that one thread decoded together.
     pub fn total_in(&self) -> u64 {
         self.decoder.accepted()
     }
