@@ -194,9 +194,10 @@ impl Kernels for Avx2 {
     }
 
     /// The plain way copies every second byte. Here each 16 bits keep one of their bytes, and are
-    /// narrowed to 8. Narrowing works within lanes, so a permute then puts the quarters in order.
+    /// narrowed to 8. Narrowing works within lanes, so the two middle lanes swap places first.
     #[inline(always)]
     fn unzip(self, chunks: [Self::Chunk; 2]) -> [Self::Chunk; 2] {
+        let chunks = halves!(|i| self.swap_middle(chunks[i]));
         // SAFETY: `self` proves the instructions.
         unsafe {
             halves!(|odd| halves!(|i| {
@@ -205,7 +206,7 @@ impl Kernels for Avx2 {
                         _mm256_srl_epi16(chunks[i][half], _mm_cvtsi32_si128(8 * odd as i32));
                     _mm256_and_si256(bytes, _mm256_set1_epi16(0xFF))
                 });
-                _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi16(a, b))
+                _mm256_packus_epi16(a, b)
             }))
         }
     }
@@ -217,10 +218,7 @@ impl Kernels for Avx2 {
             halves!(|i| {
                 let low = _mm256_unpacklo_epi8(even[i], odd[i]);
                 let high = _mm256_unpackhi_epi8(even[i], odd[i]);
-                [
-                    _mm256_permute2x128_si256::<0x20>(low, high),
-                    _mm256_permute2x128_si256::<0x31>(low, high),
-                ]
+                self.swap_middle([low, high])
             })
         }
     }
@@ -359,6 +357,18 @@ impl Avx2 {
                 0 => _mm256_castsi256_si128(chunk[i / 2]),
                 _ => _mm256_extracti128_si256::<1>(chunk[i / 2]),
             }
+        }
+    }
+
+    /// Swaps the second lane of a chunk with the third.
+    #[inline(always)]
+    fn swap_middle(self, [low, high]: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            [
+                _mm256_permute2x128_si256::<0x20>(low, high),
+                _mm256_permute2x128_si256::<0x31>(low, high),
+            ]
         }
     }
 
