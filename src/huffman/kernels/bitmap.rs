@@ -52,27 +52,32 @@ impl<'a> Bitmap<'a> {
     pub(super) fn merge<K: Kernels>(
         self,
         kernels: K,
-        mut zeros: Zeros<'_>,
+        zeros: Zeros<'_>,
         mut ones: &[u8],
         out: &mut [u8],
     ) {
         assert!(ones.len() >= self.ones + size_of::<WideWindow>());
-        if let Zeros::Side(zeros) = zeros {
-            assert!(zeros.len() >= self.zeros() + size_of::<WideWindow>());
-        }
-        for (word, out) in self.words.iter().zip(out.as_chunks_mut().0) {
-            // SAFETY: the assertions found a byte for each bit that `new` counted, and a wide window
-            // more. The words are borrowed, so they still have those bits.
-            let chunk = unsafe {
-                let next_ones = advance(&mut ones, count_ones(word));
-                match &mut zeros {
-                    Zeros::Repeated(zero) => kernels.merge_repeated(word, *zero, next_ones),
-                    Zeros::Side(zeros) => {
-                        kernels.merge(word, advance(zeros, CHUNK - count_ones(word)), next_ones)
-                    }
+        let chunks = self.words.iter().zip(out.as_chunks_mut().0);
+        // Two loops, since the compiler does not lift this choice out of one on every target.
+        match zeros {
+            Zeros::Repeated(zero) => {
+                for (word, out) in chunks {
+                    // SAFETY: the assertion found a byte for each one that `new` counted, and a wide
+                    // window more. The words are borrowed, so they still have those bits.
+                    let ones = unsafe { advance(&mut ones, count_ones(word)) };
+                    kernels.store(kernels.merge_repeated(word, zero, ones), out);
                 }
-            };
-            kernels.store(chunk, out);
+            }
+            Zeros::Side(mut zeros) => {
+                assert!(zeros.len() >= self.zeros() + size_of::<WideWindow>());
+                for (word, out) in chunks {
+                    let taken = count_ones(word);
+                    // SAFETY: as above, with an assertion for each side.
+                    let (zeros, ones) =
+                        unsafe { (advance(&mut zeros, CHUNK - taken), advance(&mut ones, taken)) };
+                    kernels.store(kernels.merge(word, zeros, ones), out);
+                }
+            }
         }
     }
 }
