@@ -3,6 +3,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 use crc32fast::Hasher;
 
+use super::crc_fold::{LEAST_WORTH_FOLDING, fold};
 use super::header::Header;
 use crate::Error;
 
@@ -21,6 +22,9 @@ impl Check {
     /// Continues over `bytes`: an element's contents first, and then its head.
     #[inline]
     pub(crate) fn over(self, bytes: &[u8]) -> Self {
+        if cfg!(target_feature = "simd128") && bytes.len() >= LEAST_WORTH_FOLDING {
+            return Self(u32::MAX).over(&fold(self.0, bytes));
+        }
         let mut hasher = Hasher::new_with_initial(self.0);
         hasher.update(bytes);
         Self(hasher.finalize())

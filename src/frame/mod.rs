@@ -4,6 +4,7 @@
 mod bookmark;
 mod check;
 mod composer;
+mod crc_fold;
 mod decoder;
 mod element;
 mod encoder;
