@@ -1,7 +1,7 @@
 //! Two threads beside one, their peak memory, and what a seek reads.
 //!
-//! Arguments choose among `huffman`, `arithmetic`, `memory` and `seek`, or name one line of the
-//! first two, such as `"huffman encode"`. The data are the files in the folder that
+//! Arguments choose among `huffman`, `arithmetic`, `short`, `memory` and `seek`, or name one line of
+//! the first two, such as `"huffman encode"`. The data are the files in the folder that
 //! `HUFFSTREAM_CORPUS` names, repeated, or else seeded skewed bytes. They are read from temporary
 //! files in the page cache, and the output is discarded.
 
@@ -23,6 +23,8 @@ use huffstream::{
 
 const MIB: usize = 1 << 20;
 const ROUNDS: usize = 3;
+/// A short input gets more rounds, up to this many bytes, since one interruption spoils a round.
+const LEAST_TIMED: usize = 384 * MIB;
 const DECODE: &str = "decode";
 const READ_AHEAD: &str = "decode with read-ahead";
 const TWO: NonZeroUsize = NonZeroUsize::new(2).unwrap();
@@ -122,7 +124,7 @@ fn speed(data: &[u8], method: &str, len: usize, chosen: impl Fn(&str) -> bool) -
             return Ok(());
         }
         let mut best = [0.0; 2];
-        for _ in 0..ROUNDS {
+        for _ in 0..ROUNDS.max(LEAST_TIMED / len) {
             for (best, parallel) in best.iter_mut().zip([false, true]) {
                 let start = Instant::now();
                 run(task, path, parallel)?;
@@ -130,7 +132,8 @@ fn speed(data: &[u8], method: &str, len: usize, chosen: impl Fn(&str) -> bool) -
             }
         }
         let [one, two] = best;
-        println!("{label}: {one:.0} MB/s on one thread, {two:.0} on two, {:.2}x", two / one);
+        let (mib, ratio) = (len / MIB, two / one);
+        println!("{label}, {mib} MiB: {one:.0} MB/s on one thread, {two:.0} on two, {ratio:.2}x");
         Ok(())
     })
 }
@@ -219,6 +222,11 @@ fn main() -> io::Result<()> {
     for (method, len) in [("huffman", 512 * MIB), ("arithmetic", 128 * MIB)] {
         if names.is_empty() || names.iter().any(|name| name.starts_with(method)) {
             speed(&data, method, len, chosen)?;
+        }
+    }
+    if chosen("short") {
+        for mib in [1, 4, 5, 8, 16, 32, 64] {
+            speed(&data, "huffman", mib * MIB, |label| label == "huffman decode")?;
         }
     }
     if chosen("memory") {
